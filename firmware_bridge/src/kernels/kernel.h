@@ -1,0 +1,95 @@
+/* A kernel computes one convolution, bit for bit as TFLite's reference CONV_2D does.
+ *
+ * With rows of channels, the window under each output row is contiguous, so a convolution is a
+ * matrix product whose input rows overlap. The exporter picks weight scales that make TFLite's
+ * multiplier a power of two, so requantization is a rounding shift. */
+#ifndef ABR_KERNEL_H
+#define ABR_KERNEL_H
+
+#include <stdint.h>
+#include <string.h>
+
+enum { ABR_LANES = 16, ABR_GROUP_SIZE = 4 * ABR_LANES };
+
+/* Sixteen output channels, followed by their weights as int8 [groups][ABR_LANES][4]. */
+typedef struct abr_block {
+    int32_t bias[ABR_LANES];        /* with the input's zero point folded in */
+    int32_t signed_bias[ABR_LANES]; /* the same, for kernels that take 128 off each input */
+    int32_t shift[ABR_LANES];
+} abr_block;
+
+typedef struct abr_conv {
+    const uint8_t *input;
+    uint8_t *output;
+    const abr_block *blocks;
+    uint32_t rows, channels; /* of the output */
+    uint32_t row_step;       /* input bytes from one output row to the next */
+    uint32_t groups;         /* the window's length, in fours of bytes */
+    int32_t zero, floor;     /* the output's zero point and least value */
+} abr_conv;
+
+typedef void abr_kernel(const abr_conv *conv);
+
+/* The index-th kernel that this CPU can run, fastest first; null past the last. */
+abr_kernel *abr_kernel_find(uint32_t index, const char **name);
+
+static inline uint32_t abr_block_size(uint32_t groups) {
+    return (uint32_t)sizeof(abr_block) + groups * ABR_GROUP_SIZE;
+}
+
+static inline const abr_block *abr_next_block(const abr_block *block, uint32_t groups) {
+    return (const void *)((const uint8_t *)block + abr_block_size(groups));
+}
+
+static inline const int8_t *abr_block_weights(const abr_block *block) {
+    return (const int8_t *)(block + 1);
+}
+
+/* How many channels are real in the block that starts at `channel`. */
+static inline uint32_t abr_block_width(const abr_conv *conv, uint32_t channel) {
+    return conv->channels - channel < ABR_LANES ? conv->channels - channel : ABR_LANES;
+}
+
+/* Where a tile of rows starts. The last tile overlaps the one before rather than run short. */
+static inline uint32_t abr_tile_start(const abr_conv *conv, uint32_t row, uint32_t height) {
+    return row + height <= conv->rows ? row : conv->rows - height;
+}
+
+static inline int32_t abr_load_group(const void *bytes) {
+    int32_t group;
+    memcpy(&group, bytes, sizeof group);
+    return group;
+}
+
+/* Halves round away from zero. Needs an arithmetic >>, which the self-test would catch. */
+static inline uint8_t abr_requantize(int32_t sum, int32_t shift, int32_t zero, int32_t floor) {
+    const int32_t value = ((sum + (1 << (shift - 1)) + (sum >> 31)) >> shift) + zero;
+    return (uint8_t)(value < floor ? floor : value > 255 ? 255 : value);
+}
+
+/* ---- Which kernels this build has. ABR_PORTABLE_ONLY leaves out all but plain C. ---- */
+
+#if defined(__GNUC__)
+#define ABR_TARGET(features) __attribute__((target(features)))
+#define ABR_TILE static inline __attribute__((always_inline))
+#define ABR_UNROLL _Pragma("GCC unroll 16")
+#else
+#define ABR_TARGET(features)
+#define ABR_TILE static __forceinline
+#define ABR_UNROLL
+#endif
+
+/* MinGW's GCC can spill vectors to a misaligned stack (GCC bug 54412). The CMake build passes
+ * -Wa,-muse-unaligned-vector-move and says so with ABR_UNALIGNED_VECTOR_MOVES. */
+#if defined(__MINGW64__) && !defined(__clang__) && !defined(ABR_UNALIGNED_VECTOR_MOVES)
+#define ABR_UNSAFE_VECTOR_SPILLS
+#endif
+
+#if defined(ABR_PORTABLE_ONLY) || defined(ABR_UNSAFE_VECTOR_SPILLS)
+#elif defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))
+#define ABR_HAS_X86
+#endif
+
+abr_kernel abr_conv_portable, abr_conv_avx2, abr_conv_avx512_vnni;
+
+#endif

@@ -1,0 +1,23 @@
+/* What an abr_model holds. */
+#ifndef ABR_MODEL_H
+#define ABR_MODEL_H
+
+#include "pack.h"
+
+typedef struct abr_engine {
+    uint32_t magic;
+    uint32_t pack_size;
+    const abr_pack *pack;
+    abr_kernel *kernel;
+    const char *kernel_name;
+    abr_runner runner;
+    void *context;
+} abr_engine;
+
+/* Copies the handle's contents out, if it has been opened. */
+abr_status abr_model_engine(const abr_model *model, abr_engine *engine);
+
+/* When a public struct grows, its earlier sizes must be accepted here too. */
+#define ABR_SIZE_IS_KNOWN(pointer) ((pointer)->struct_size == sizeof *(pointer))
+
+#endif

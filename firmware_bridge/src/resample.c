@@ -1,0 +1,80 @@
+#include "maths.h"
+
+#include "resample.h"
+
+#define REACH 3.0f /* of the filter, in periods of the slower of the two rates */
+
+static inline float sample_at(const void *samples, uint32_t format, int32_t index) {
+    switch (format) {
+    case ABR_FORMAT_INT16: return (float)((const int16_t *)samples)[index];
+    case ABR_FORMAT_INT32: return (float)((const int32_t *)samples)[index];
+    default: return ((const float *)samples)[index];
+    }
+}
+
+static int samples_are_valid(const abr_waveform *waveform) {
+    const float limit = ABR_MAX_MAGNITUDE / abr_maxf(1.0f, abr_absf(waveform->scale));
+    int valid = 1;
+    for (int32_t i = 0; i < (int32_t)waveform->sample_count; i++) {
+        valid &= abr_within(sample_at(waveform->samples, waveform->format, i), -limit, limit);
+    }
+    return valid;
+}
+
+abr_status abr_waveform_check(const abr_settings *settings, const abr_waveform *w) {
+    if (!w->samples) return ABR_ERROR_NULL;
+    if (w->format > ABR_FORMAT_INT32 || w->unit > ABR_UNIT_ARBITRARY || w->reserved ||
+        w->sample_count > ABR_MAX_SAMPLES || !abr_within(w->level_db, -1000.0f, 1000.0f) ||
+        !abr_within(abr_absf(w->scale), FLT_MIN, ABR_MAX_MAGNITUDE)) {
+        return ABR_ERROR_ARGUMENT;
+    }
+    if ((uintptr_t)w->samples % (w->format == ABR_FORMAT_INT16 ? 2 : 4)) return ABR_ERROR_ALIGNMENT;
+    if (!abr_within(w->sample_rate_hz, ABR_MIN_SAMPLE_RATE_HZ, ABR_MAX_SAMPLE_RATE_HZ)) {
+        return ABR_ERROR_SAMPLE_RATE;
+    }
+    /* One sample of grace: a nominal window seldom holds a whole number of them. */
+    const float end_ms = w->start_ms + (float)(w->sample_count + 1) * 1000.0f / w->sample_rate_hz;
+    if (!abr_within(w->start_ms, -1000.0f, 0.5f * settings->min_end_ms) ||
+        end_ms < settings->min_end_ms) {
+        return ABR_ERROR_WINDOW;
+    }
+    return samples_are_valid(w) ? ABR_OK : ABR_ERROR_SAMPLES;
+}
+
+/* A windowed sinc without a table: the first terms of sinc's product formula, with the last
+ * raised to the fifth power as the window. It is close to the three-lobed Lanczos filter. */
+static inline float filter_weight(float x) {
+    const float square = x * x;
+    const float window = 1.0f - square * (1.0f / 9.0f), window2 = window * window;
+    return (1.0f - square) * (1.0f - square * 0.25f) * (window2 * window2 * window);
+}
+
+abr_span abr_resample(const abr_settings *settings, const abr_waveform *waveform, float *values) {
+    const float per_ms = waveform->sample_rate_hz / 1000.0f;
+    const float step = per_ms / abr_trace_per_ms(settings);
+    const float stretch = abr_maxf(step, 1.0f), shrink = 1.0f / stretch, reach = REACH * stretch;
+
+    /* Samples before the window are ignored: they hold the stimulus artefact. */
+    const float lead = (settings->start_ms - waveform->start_ms) * per_ms;
+    const int32_t skipped = abr_max(0, abr_floor(lead + 0.01f));
+    const int32_t last = (int32_t)waveform->sample_count - 1 - skipped;
+    const float origin = lead - (float)skipped;
+    const abr_span span = {
+        abr_max(0, abr_ceil((-0.02f - origin) / step)),
+        abr_min(abr_trace_length(settings), abr_floor(((float)last + 0.02f - origin) / step) + 1)};
+
+    /* Taking off the offset keeps precision, and keeps a flat waveform exactly flat. */
+    const float offset = sample_at(waveform->samples, waveform->format, skipped);
+    for (int32_t point = span.first; point < span.end; point++) {
+        const float centre = origin + (float)point * step;
+        const int32_t to = abr_min(last, abr_floor(centre + reach));
+        float sum = 0.0f, weights = 0.0f;
+        for (int32_t i = abr_max(0, abr_ceil(centre - reach)); i <= to; i++) {
+            const float weight = filter_weight(((float)i - centre) * shrink);
+            sum += weight * (sample_at(waveform->samples, waveform->format, skipped + i) - offset);
+            weights += weight;
+        }
+        values[point] = sum / weights * waveform->scale;
+    }
+    return span;
+}

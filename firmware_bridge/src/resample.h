@@ -1,0 +1,25 @@
+/* Takes a host's waveform onto the trace grid: the model's window at twice the network's rate. */
+#ifndef ABR_RESAMPLE_H
+#define ABR_RESAMPLE_H
+
+#include "pack.h"
+
+/* The points [first, end) of a grid that a recording covers. */
+typedef struct abr_span {
+    int32_t first, end;
+} abr_span;
+
+static inline int32_t abr_trace_length(const abr_settings *settings) {
+    return 2 * (int32_t)settings->length;
+}
+
+static inline float abr_trace_per_ms(const abr_settings *settings) {
+    return settings->rate_hz / 500.0f;
+}
+
+abr_status abr_waveform_check(const abr_settings *settings, const abr_waveform *waveform);
+
+/* For a checked waveform. Fills the returned span of `values`, scaled, up to a constant offset. */
+abr_span abr_resample(const abr_settings *settings, const abr_waveform *waveform, float *values);
+
+#endif

@@ -1,0 +1,78 @@
+/* The size and layout of a series' block of memory. */
+#include "maths.h"
+
+#include "series.h"
+
+#define SERIES_MAGIC 0x53524553u
+
+static uint32_t larger(uint32_t a, uint32_t b) { return a > b ? a : b; }
+
+static uint32_t values_size(const abr_settings *settings) {
+    const uint32_t outputs = larger(abr_output_count(settings, ABR_NETWORK_WAVEFORM),
+                                    abr_output_count(settings, ABR_NETWORK_THRESHOLD));
+    return larger(outputs, abr_trace_work_count(settings)) * (uint32_t)sizeof(float);
+}
+
+static uint32_t input_size(const abr_settings *settings) {
+    return larger(abr_input_count(settings, ABR_NETWORK_WAVEFORM),
+                  abr_input_count(settings, ABR_NETWORK_THRESHOLD));
+}
+
+static uint32_t arena_size(const abr_pack *pack) {
+    uint32_t size = 0;
+    for (uint32_t index = 0; index < ABR_NETWORK_COUNT; index++) {
+        const abr_network *network = abr_pack_network(pack, index);
+        if (network) size = larger(size, network->arena_size);
+    }
+    return size;
+}
+
+static void *trace_slot(abr_series *series, uint32_t slot) {
+    uint8_t *traces = (uint8_t *)(abr_series_entries(series) + series->capacity);
+    return traces + slot * abr_trace_size(abr_series_settings(series));
+}
+
+abr_trace *abr_series_trace(abr_series *series, const abr_entry *entry) {
+    return trace_slot(series, entry->slot);
+}
+
+abr_scratch abr_series_scratch(abr_series *series) {
+    const abr_settings *settings = abr_series_settings(series);
+    float *values = trace_slot(series, series->capacity);
+    int8_t *input = (int8_t *)values + values_size(settings);
+    return (abr_scratch){values, input, (uint8_t *)input + input_size(settings)};
+}
+
+abr_status abr_series_check(const abr_series *series) {
+    if (!series) return ABR_ERROR_NULL;
+    if ((uintptr_t)series % ABR_SERIES_ALIGNMENT) return ABR_ERROR_ALIGNMENT;
+    return series->magic == SERIES_MAGIC ? ABR_OK : ABR_ERROR_NOT_READY;
+}
+
+abr_status abr_series_size(const abr_model *model, uint32_t max_levels, uint32_t *size) {
+    abr_engine engine;
+    const abr_status status = size ? abr_model_engine(model, &engine) : ABR_ERROR_NULL;
+    if (status) return status;
+    if (max_levels == 0 || max_levels > ABR_MAX_LEVELS) return ABR_ERROR_ARGUMENT;
+    const abr_settings *settings = &engine.pack->settings;
+    *size = (uint32_t)sizeof(abr_series) +
+            max_levels * ((uint32_t)sizeof(abr_entry) + abr_trace_size(settings)) +
+            values_size(settings) + input_size(settings) + arena_size(engine.pack);
+    return ABR_OK;
+}
+
+abr_status abr_series_init(const abr_model *model, uint32_t max_levels, void *memory,
+                           uint32_t memory_size, abr_series **series) {
+    uint32_t needed;
+    if (!series) return ABR_ERROR_NULL;
+    *series = NULL;
+    const abr_status status = memory ? abr_series_size(model, max_levels, &needed) : ABR_ERROR_NULL;
+    if (status) return status;
+    if ((uintptr_t)memory % ABR_SERIES_ALIGNMENT) return ABR_ERROR_ALIGNMENT;
+    if (memory_size < needed) return ABR_ERROR_MEMORY_SIZE;
+    memset(memory, 0, needed);
+    *series = memory;
+    (*series)->magic = SERIES_MAGIC;
+    (*series)->capacity = max_levels;
+    return abr_model_engine(model, &(*series)->engine);
+}

@@ -1,0 +1,50 @@
+/* What a series keeps of one level, so that it can be analysed again with a new reference. */
+#ifndef ABR_TRACE_H
+#define ABR_TRACE_H
+
+#include "resample.h"
+
+/* Followed by two arrays. The points are the unsmoothed average on the trace grid, in int16 to
+ * halve the memory. The shape is what the networks see: detrended, smoothed, on the network's
+ * grid, and scaled so that its largest magnitude is 127. */
+typedef struct abr_trace {
+    abr_span span;
+    float weight;     /* the sweeps averaged so far */
+    float point_unit; /* the value of one count of the points */
+    float shape_unit; /* the same for the shape; 0 if the trace is flat */
+    float rms;        /* of the shape, in the waveforms' unit */
+} abr_trace;
+
+enum { ABR_SMOOTHING_REACH = 11 };
+
+static inline uint32_t abr_trace_size(const abr_settings *settings) {
+    return ((uint32_t)sizeof(abr_trace) + 5 * settings->length + 3u) & ~3u;
+}
+
+/* The floats of scratch space that the calls below need. */
+static inline uint32_t abr_trace_work_count(const abr_settings *settings) {
+    return 3 * settings->length + 2 * ABR_SMOOTHING_REACH;
+}
+
+static inline const int16_t *abr_trace_points(const abr_trace *trace) {
+    return (const int16_t *)(const void *)(trace + 1);
+}
+
+static inline const int8_t *abr_trace_shape(const abr_settings *settings, const abr_trace *trace) {
+    return (const int8_t *)(abr_trace_points(trace) + abr_trace_length(settings));
+}
+
+static inline abr_span abr_shape_span(const abr_trace *trace) {
+    return (abr_span){(trace->span.first + 1) / 2, (trace->span.end + 1) / 2};
+}
+
+static inline int abr_trace_is_flat(const abr_trace *trace) { return trace->shape_unit == 0.0f; }
+
+/* Averages a checked waveform into the trace, which starts as zeros, and renews the shape. */
+void abr_trace_add(const abr_settings *settings, abr_trace *trace, const abr_waveform *waveform,
+                   float *work);
+
+/* The points around `point`, low-passed as the shape is, up to a constant factor. */
+float abr_trace_smoothed(const abr_trace *trace, int32_t point);
+
+#endif
