@@ -1,0 +1,62 @@
+"""One module for each command, and what they share."""
+
+import argparse
+import math
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+from abr_edge.analyzer import Analyzer
+from abr_edge.engines import PRECISIONS
+from abr_edge.errors import InputError
+from abr_edge.output.columns import printable
+
+FAILED, BAD_INPUT = 1, 2
+Number = TypeVar("Number", int, float)
+
+
+def complain(error: InputError) -> None:
+    print(f"abr-edge: error: {printable(str(error))}", file=sys.stderr)
+
+
+def note(text: str) -> None:
+    print(f"abr-edge: {printable(text)}", file=sys.stderr)
+
+
+def positive(kind: type[Number]) -> Callable[[str], Number]:
+    def number(text: str) -> Number:
+        value = kind(text)
+        if not 0 < value < math.inf:
+            raise argparse.ArgumentTypeError(f"{text} is not above 0")
+        return value
+
+    return number
+
+
+def add_model_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--species", help="whose released model to use (default: human)")
+    parser.add_argument("--model", type=Path, metavar="DIR", help="a folder from train or export")
+
+
+def add_engine_arguments(parser: argparse.ArgumentParser) -> None:
+    add_model_arguments(parser)
+    parser.add_argument("--engine", choices=PRECISIONS, default="native")
+    parser.add_argument("--provider", help="such as avx2, cuda or xnnpack; `bench` lists them")
+    parser.add_argument("--precision", choices=("int8", "float"), default="int8")
+    parser.add_argument("--threads", type=positive(int), default=1, help="for onnx and tflite")
+
+
+def add_force_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--force", action="store_true", help="replace existing output")
+
+
+def open_analyzer(args: argparse.Namespace) -> Analyzer:
+    return Analyzer(
+        args.species,
+        args.engine,
+        model=args.model,
+        provider=args.provider,
+        precision=args.precision,
+        threads=args.threads,
+    )

@@ -1,0 +1,184 @@
+"""A model pack opened in the C library. Every engine's analysis goes through it."""
+
+import ctypes
+import math
+import struct
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abr_edge import library
+from abr_edge.errors import InputError
+from abr_edge.pack import NETWORKS, SECTION_ALIGNMENT, read_settings
+from abr_edge.results import Level, Result, Status, Threshold, Wave
+from abr_edge.series import MICROVOLTS_PER_UNIT, WAVES, Series, Waveform
+
+Runner = Callable[[str, NDArray[np.int8]], NDArray[np.float32]]
+"""Takes a network's name and input; gives its outputs' real values, end to end."""
+
+_STATUSES: tuple[Status, ...] = ("inconclusive", "no_response", "found", "at_or_below_lowest")
+_WAVE_FIELDS = tuple((wave, 4 + 4 * index) for index, wave in enumerate(WAVES))
+_Handle = ctypes.c_uint64 * library.MODEL_WORDS
+
+
+class Core:
+    """Safe to share between threads: each call has a state of its own."""
+
+    def __init__(self, pack: bytes, kernel: str | None = None) -> None:
+        self._c = library.load()
+        # Aligned, so that no vector of weights straddles two cache lines.
+        self._pack = np.empty(len(pack) + SECTION_ALIGNMENT, np.uint8)
+        start = -self._pack.ctypes.data % SECTION_ALIGNMENT
+        self._pack[start : start + len(pack)] = np.frombuffer(pack, np.uint8)
+        self._model = _Handle()
+        _check(self._c.abr_model_open(self._model, self._pack.ctypes.data + start, len(pack)))
+        if kernel and self._c.abr_model_use_kernel(self._model, kernel.encode()):
+            raise InputError(f"no kernel {kernel!r} here; use {', '.join(library.kernels())}")
+        self.settings = read_settings(pack)
+        self._sizes: dict[int, int] = {}
+
+    @property
+    def kernel(self) -> str:
+        info = _sized(library.MODEL_INFO)
+        _check(self._c.abr_model_describe(self._model, info))
+        return str(library.MODEL_INFO.unpack(info)[-1].rstrip(b"\0").decode())
+
+    def state_size(self, levels: int) -> int:
+        if levels not in self._sizes:
+            size = ctypes.c_uint32()
+            _check(self._c.abr_series_size(self._model, levels, ctypes.byref(size)))
+            self._sizes[levels] = size.value
+        return self._sizes[levels]
+
+    def selftest(self) -> None:
+        memory = _memory(self.state_size(library.SELFTEST_LEVELS))
+        _check(self._c.abr_model_selftest(self._model, memory, ctypes.sizeof(memory)))
+
+    def run(self, network: str, tensor: NDArray[np.int8]) -> NDArray[np.float32]:
+        """The native engine, as a Runner."""
+        output = np.empty(self.settings.output_count(network), np.float32)
+        state, index = self._new_state(self._model, 1), NETWORKS.index(network)
+        _check(
+            self._c.abr_series_run_network(
+                state, index, tensor.tobytes(), tensor.size, output.ctypes.data, output.size
+            )
+        )
+        return output
+
+    def analyze(self, series: Series, runner: Runner | None = None) -> Result:
+        waveforms = series.waveforms
+        if not waveforms:
+            raise InputError(f"{series.name}: the series has no waveforms")
+        failures: list[BaseException] = []
+        model = self._model
+        if runner:
+            model, callback = _Handle(*model), self._callback(runner, failures)
+            _check(self._c.abr_model_use_runner(model, callback, None))
+        capacity = min(len({waveform.level_db for waveform in waveforms}), library.MAX_LEVELS)
+        state = self._new_state(model, capacity)
+        levels, threshold = _sized(library.LEVEL, capacity), _sized(library.THRESHOLD)
+        added = ctypes.c_uint32()
+        with np.errstate(over="ignore"):
+            samples = np.concatenate([w.samples for w in waveforms], dtype=np.float32)
+        described, warnings = _describe(series, samples.ctypes.data)
+        status = self._c.abr_series_analyze(
+            state, described, len(waveforms), ctypes.byref(added), levels, capacity, threshold
+        )
+        if failures:
+            raise failures[0]
+        if status and added.value < len(waveforms):
+            raise self._refusal(series, waveforms[added.value], status)
+        _check(status)
+        return _result(series, warnings, bytes(levels), bytes(threshold))
+
+    def _new_state(self, model: Any, levels: int) -> Any:
+        size = self.state_size(levels)
+        memory, handle = _memory(size), ctypes.c_void_p()
+        _check(self._c.abr_series_init(model, levels, memory, size, ctypes.byref(handle)))
+        return memory
+
+    def _callback(self, runner: Runner, failures: list[BaseException]) -> Any:
+        def call(_: int, index: int, source: int, inputs: int, target: int, outputs: int) -> int:
+            try:
+                network = NETWORKS[index]
+                tensor = np.frombuffer(ctypes.string_at(source, inputs), np.int8)
+                values = runner(network, tensor.reshape(self.settings.input_shape(network)))
+                ctypes.memmove(target, values.astype("f").reshape(outputs).tobytes(), 4 * outputs)
+            except BaseException as failure:  # it cannot cross C, so it is raised afterwards
+                failures.append(failure)
+                return 1
+            return 0
+
+        return library.RUNNER(call)
+
+    def _refusal(self, series: Series, waveform: Waveform, status: int) -> InputError:
+        place = waveform.origin or f"{series.name} at {waveform.level_db:g} dB"
+        count, rate_hz = len(waveform.samples), waveform.sample_rate_hz
+        end_ms = waveform.start_ms + (count * 1000 / rate_hz if rate_hz else 0)
+        needed_ms = self.settings.min_end_ms
+        remedies = {
+            library.ERROR_ARGUMENT: f"give a level within 1000 dB of 0 and at most "
+            f"{library.MAX_SAMPLES:,} samples",
+            library.ERROR_SAMPLE_RATE: f"it is {rate_hz:g} Hz; check that it is given in Hz",
+            library.ERROR_WINDOW: f"it covers {waveform.start_ms:g} to {end_ms:.3g} ms; export a "
+            f"window from the stimulus to at least {needed_ms:g} ms after it",
+            library.ERROR_SAMPLES: "export the recording again, or remove this waveform",
+            library.ERROR_MIXED_UNITS: "give all its waveforms a real unit, or all `arbitrary`",
+            library.ERROR_FULL: f"split it, since the limit is {library.MAX_LEVELS} levels",
+        }
+        return InputError(f"{place}: {library.status_text(status)}; {remedies[status]}")
+
+
+def _check(status: int) -> None:
+    if status:
+        raise InputError(library.status_text(status))
+
+
+def _memory(size: int) -> Any:
+    return (ctypes.c_uint64 * math.ceil(size / 8))()
+
+
+def _sized(layout: struct.Struct, count: int = 1) -> Any:
+    """Room for `count` structs, the first with its struct_size set."""
+    return (ctypes.c_uint32 * (layout.size // 4 * count))(layout.size)
+
+
+def _describe(series: Series, address: int) -> tuple[bytes, tuple[str, ...]]:
+    """The abr_waveform of each waveform, whose samples lie end to end from `address`."""
+    uncounted = {w.level_db for w in series.waveforms if not w.sweeps}
+    warnings, described = series.warnings, []
+    if any(w.sweeps and w.level_db in uncounted for w in series.waveforms):
+        warnings += ("some repeats of a level give no sweep count, so all count equally",)
+    for w in series.waveforms:
+        sweeps = 0 if w.level_db in uncounted else w.sweeps
+        described.append(
+            library.WAVEFORM.pack(
+                *(library.WAVEFORM.size, len(w.samples), 0, w.unit == "arbitrary"),
+                *(MICROVOLTS_PER_UNIT[w.unit], w.sample_rate_hz, w.start_ms, w.level_db),
+                *(sweeps, 0, address),
+            )
+        )
+        address += 4 * len(w.samples)
+    return b"".join(described), warnings
+
+
+def _result(series: Series, warnings: tuple[str, ...], levels: bytes, threshold: bytes) -> Result:
+    _, status, level_db, reasons, count = library.THRESHOLD.unpack(threshold)
+    warnings += library.review_texts(reasons)
+    calibrated = series.waveforms[0].unit != "arbitrary"
+    found = []
+    for row in library.LEVEL.iter_unpack(levels[: count * library.LEVEL.size]):
+        waves = {
+            wave: Wave(row[at + 1], row[at + 3] if calibrated else None, row[at + 2])
+            for wave, at in _WAVE_FIELDS
+            if row[at]
+        }
+        found.append(Level(round(row[1], 3), bool(row[2]), row[3], waves))
+    level_db = None if math.isnan(level_db) else round(level_db, 3)
+    return Result(
+        *(series.subject, series.session, series.ear, series.stimulus, series.source, warnings),
+        Threshold(_STATUSES[status], level_db, bool(warnings)),
+        tuple(found),
+    )

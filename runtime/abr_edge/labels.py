@@ -1,0 +1,57 @@
+"""What a series' labels say about each level, for evaluation and for training alike."""
+
+import statistics
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+
+from abr_edge.errors import InputError
+from abr_edge.readers import read
+from abr_edge.series import WAVES, Series, Waveform
+
+
+@dataclass(frozen=True)
+class LabelledLevel:
+    level_db: float
+    present: bool | None
+    latencies_ms: dict[str, float]
+
+
+def is_present(series: Series, waveform: Waveform, key_wave: str) -> bool | None:
+    """Its own label; failing that, what the threshold or a mark implies."""
+    if waveform.present is not None:
+        return waveform.present
+    if series.threshold_db is not None:
+        return waveform.level_db >= series.threshold_db
+    return True if key_wave in waveform.latencies_ms else None
+
+
+def labelled_levels(series: Series, key_wave: str) -> list[LabelledLevel]:
+    """Loudest first. Repeats are analysed as their average, so their marks are averaged too."""
+    repeats = defaultdict(list)
+    for waveform in series.waveforms:
+        repeats[waveform.level_db].append(waveform)
+    levels = []
+    for level_db, waveforms in sorted(repeats.items(), key=lambda item: -item[0]):
+        calls = [c for w in waveforms if (c := is_present(series, w, key_wave)) is not None]
+        latencies_ms = {
+            wave: statistics.fmean(marks)
+            for wave in WAVES
+            if (marks := [w.latencies_ms[wave] for w in waveforms if wave in w.latencies_ms])
+        }
+        present = 2 * sum(calls) >= len(calls) if calls else None
+        levels.append(LabelledLevel(level_db, present, latencies_ms))
+    return levels
+
+
+def read_labelled(path: Path, key_wave: str) -> list[Series]:
+    """The series that have any label."""
+    found = [
+        series
+        for series in read(path)
+        if any(is_present(series, w, key_wave) is not None for w in series.waveforms)
+    ]
+    if not found:
+        mark = f"wave_{key_wave.lower()}_ms"
+        raise InputError(f"{path}: it has no labels; fill in threshold_db, present or {mark}")
+    return found

@@ -1,0 +1,74 @@
+"""abr_edge.h, as ctypes sees it."""
+
+import ctypes
+import functools
+import struct
+from ctypes import c_char_p, c_int32, c_uint32, c_void_p
+
+from abr_edge.resources import installed
+
+MAX_LEVELS = 256
+MAX_SAMPLES = 1_000_000
+SELFTEST_LEVELS = 2
+ERROR_ARGUMENT, ERROR_SAMPLE_RATE, ERROR_WINDOW, ERROR_SAMPLES = 4, 10, 11, 12
+ERROR_MIXED_UNITS, ERROR_FULL, ERROR_RUNNER = 13, 14, 16
+
+# Packing bytes is several times faster than filling ctypes structures.
+MODEL_WORDS = 8
+MODEL_INFO = struct.Struct("4If16s16s")
+WAVEFORM = struct.Struct("4I4f2IP")
+LEVEL = struct.Struct("IfIf" + "I3f" * 5)
+THRESHOLD = struct.Struct("2If2I")
+RUNNER = ctypes.CFUNCTYPE(c_int32, c_void_p, c_uint32, c_void_p, c_uint32, c_void_p, c_uint32)
+
+_POINTER, _COUNT = c_void_p, c_uint32
+_CALLS = {
+    "abr_status_text": (c_char_p, [c_int32]),
+    "abr_review_text": (c_char_p, [_COUNT]),
+    "abr_version_text": (c_char_p, []),
+    "abr_kernel_name": (c_char_p, [_COUNT]),
+    "abr_model_open": (c_int32, [_POINTER, _POINTER, _COUNT]),
+    "abr_model_describe": (c_int32, [_POINTER, _POINTER]),
+    "abr_model_selftest": (c_int32, [_POINTER, _POINTER, _COUNT]),
+    "abr_model_use_kernel": (c_int32, [_POINTER, c_char_p]),
+    "abr_model_use_runner": (c_int32, [_POINTER, RUNNER, _POINTER]),
+    "abr_series_size": (c_int32, [_POINTER, _COUNT, _POINTER]),
+    "abr_series_init": (c_int32, [_POINTER, _COUNT, _POINTER, _COUNT, _POINTER]),
+    "abr_series_analyze": (
+        c_int32,
+        [_POINTER, _POINTER, _COUNT, _POINTER, _POINTER, _COUNT, _POINTER],
+    ),
+    "abr_series_run_network": (c_int32, [_POINTER, _COUNT, _POINTER, _COUNT, _POINTER, _COUNT]),
+}
+
+
+@functools.cache
+def load() -> ctypes.CDLL:
+    path = installed("libabr_edge.so", "libabr_edge.dylib", "abr_edge.dll")
+    library = ctypes.CDLL(str(path))
+    for name, (returns, takes) in _CALLS.items():
+        call = getattr(library, name)
+        call.restype, call.argtypes = returns, takes
+    return library
+
+
+def version() -> str:
+    return str(load().abr_version_text().decode())
+
+
+def status_text(status: int) -> str:
+    return str(load().abr_status_text(status).decode())
+
+
+def review_texts(reasons: int) -> tuple[str, ...]:
+    bits = (1 << bit for bit in range(reasons.bit_length()))
+    return tuple(load().abr_review_text(bit).decode() for bit in bits if reasons & bit)
+
+
+@functools.cache
+def kernels() -> tuple[str, ...]:
+    """Those that this CPU can run, fastest first."""
+    names: list[str] = []
+    while name := load().abr_kernel_name(len(names)):
+        names.append(name.decode())
+    return tuple(names)

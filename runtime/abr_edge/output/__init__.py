@@ -1,0 +1,1 @@
+"""Results and recordings, written for people and for other programs."""

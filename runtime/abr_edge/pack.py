@@ -1,0 +1,121 @@
+"""A model's settings, and the model pack's header (firmware_bridge/src/pack.h)."""
+
+import struct
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from abr_edge.series import WAVES
+
+MAGIC = b"ABRP"
+VERSION = 1
+PACK_FILE = "model.abrpack"
+NETWORKS = ("waveform", "threshold")
+INPUT_SCALE = 1 / 64
+"""The real value of one count of either network's int8 input."""
+WAVEFORM_CHANNELS = 4
+THRESHOLD_SHAPE = (32, 12)
+LOGITS = ("response", "inverted")
+SECTION_ALIGNMENT = 64
+
+_PREFIX = struct.Struct("<4s3I")
+_SETTINGS = struct.Struct("<16s4I14f")
+_CONTENTS = struct.Struct("<4IfI")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How a model prepares waveforms and reads its networks. pack.h explains each field."""
+
+    species: str
+    length: int
+    heat_length: int
+    waves: tuple[str, ...]
+    key_wave: str
+    rate_hz: float
+    start_ms: float
+    min_end_ms: float
+    snap_ms: float
+    trough_ms: tuple[float, ...]
+    jitter_ms: float
+    sure_logit: float
+    min_uv: float
+    max_uv: float
+    noisy_uv: float
+
+    def input_shape(self, network: str) -> tuple[int, int]:
+        """Rows and channels."""
+        return (self.length, WAVEFORM_CHANNELS) if network == "waveform" else THRESHOLD_SHAPE
+
+    def output_shapes(self, network: str) -> dict[str, tuple[int, int]]:
+        """Rows and channels of each output, by name, in order."""
+        if network == "threshold":
+            return {"logits": (THRESHOLD_SHAPE[0], len(LOGITS))}
+        marks = "heat" if self.heat_length > 1 else "position"
+        return {
+            marks: (self.heat_length, len(self.waves)),
+            "logits": (1, len(LOGITS) + len(self.waves)),
+        }
+
+    def output_count(self, network: str) -> int:
+        return sum(rows * channels for rows, channels in self.output_shapes(network).values())
+
+
+@dataclass(frozen=True)
+class KnownAnswer:
+    """Two int16 waveforms end to end, and the CRC-32 of the tensors that they must give."""
+
+    samples: bytes = b""
+    sample_rate_hz: float = 0.0
+    digest: int = 0
+
+
+def build_pack(
+    settings: Settings, networks: Sequence[bytes] = (b"", b""), known: KnownAnswer | None = None
+) -> bytes:
+    """A pack without networks serves engines other than the native one, and training."""
+    known = known or KnownAnswer()
+    sections = bytearray(_PREFIX.size + _SETTINGS.size + _CONTENTS.size)
+    offsets = []
+    for section in (*networks, known.samples):
+        sections += bytes(-len(sections) % SECTION_ALIGNMENT)
+        offsets.append(len(sections) if section else 0)
+        sections += section
+    sections += bytes(-len(sections) % 4)
+    _SETTINGS.pack_into(sections, _PREFIX.size, *_settings_fields(settings))
+    contents = (*offsets, len(known.samples) // 4, known.sample_rate_hz, known.digest)
+    _CONTENTS.pack_into(sections, _PREFIX.size + _SETTINGS.size, *contents)
+    checksum = zlib.crc32(sections[_PREFIX.size :])
+    _PREFIX.pack_into(sections, 0, MAGIC, VERSION, len(sections), checksum)
+    return bytes(sections)
+
+
+def read_settings(pack: bytes) -> Settings:
+    """Of a pack that the C library has accepted."""
+    species, length, heat_length, waves, key_wave, *stored = _SETTINGS.unpack_from(
+        pack, _PREFIX.size
+    )
+    floats: list[Any] = [float(f"{value:.7g}") for value in stored]
+    floats[4:9] = [tuple(floats[4:9])]
+    return Settings(
+        species.rstrip(b"\0").decode("ascii", "replace"),
+        length,
+        heat_length,
+        tuple(wave for bit, wave in enumerate(WAVES) if waves >> bit & 1),
+        WAVES[key_wave],
+        *floats,
+    )
+
+
+def has_networks(pack: bytes) -> bool:
+    return all(_CONTENTS.unpack_from(pack, _PREFIX.size + _SETTINGS.size)[: len(NETWORKS)])
+
+
+def _settings_fields(s: Settings) -> tuple[bytes | float, ...]:
+    waves = sum(1 << WAVES.index(wave) for wave in s.waves)
+    return (
+        *(s.species.encode("ascii"), s.length, s.heat_length, waves, WAVES.index(s.key_wave)),
+        *(s.rate_hz, s.start_ms, s.min_end_ms, s.snap_ms, *s.trough_ms),
+        *(s.jitter_ms, s.sure_logit, s.min_uv, s.max_uv, s.noisy_uv),
+    )

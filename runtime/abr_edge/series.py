@@ -1,0 +1,74 @@
+"""Recordings, as every reader gives them and every analysis takes them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abr_edge.errors import InputError
+
+WAVES = ("I", "II", "III", "IV", "V")
+MICROVOLTS_PER_UNIT = {"V": 1e6, "mV": 1e3, "uV": 1.0, "nV": 1e-3, "arbitrary": 1.0}
+NO_RESPONSE = math.inf
+"""The threshold label of an ear that responds at no level; `NR` in a table."""
+
+
+@dataclass(frozen=True, eq=False)
+class Waveform:
+    """One averaged recording at one level, vertex-positive up.
+
+    `present` and `latencies_ms` are labels, for evaluation and training; analysis ignores them.
+    `extra` holds a table's other columns, and `origin` says where it was read, for messages.
+    """
+
+    level_db: float
+    samples: NDArray[np.float64]
+    sample_rate_hz: float
+    start_ms: float = 0.0
+    unit: str = "uV"
+    sweeps: int | None = None
+    present: bool | None = None
+    latencies_ms: Mapping[str, float] = field(default_factory=dict)
+    extra: Mapping[str, str] = field(default_factory=dict)
+    origin: str = ""
+
+    def __post_init__(self) -> None:
+        if self.unit not in MICROVOLTS_PER_UNIT:
+            raise InputError(f"unit is {self.unit!r}; use one of {', '.join(MICROVOLTS_PER_UNIT)}")
+        if self.sweeps is not None and not 0 < self.sweeps < 2**32:
+            raise InputError(f"sweeps is {self.sweeps}; give a positive count, or none")
+        samples = np.asarray(self.samples, dtype=np.float64)
+        if samples.ndim != 1:
+            raise InputError(f"samples has shape {samples.shape}; give one row for each Waveform")
+        object.__setattr__(self, "samples", samples)
+
+    @property
+    def times_ms(self) -> NDArray[np.float64]:
+        """The time of each sample from stimulus onset."""
+        return self.start_ms + np.arange(len(self.samples)) * (1000 / self.sample_rate_hz)
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """The waveforms of one ear and stimulus, in any order, repeats included.
+
+    `threshold_db` is a label. `warnings` are the reader's doubts; they set `needs_review`.
+    """
+
+    waveforms: Sequence[Waveform]
+    subject: str = ""
+    session: str = ""
+    ear: str = ""
+    stimulus: str = ""
+    threshold_db: float | None = None
+    source: str = ""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        """For headings and messages, such as `P3, right, click`."""
+        stimulus = f"{self.stimulus} Hz" if self.stimulus[:1].isdigit() else self.stimulus
+        parts = (self.subject, self.session, self.ear, stimulus)
+        return ", ".join(filter(None, parts)) or "unnamed series"

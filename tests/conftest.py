@@ -1,0 +1,70 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import abr_edge
+from abr_edge.cli import main
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=50,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="count a skipped test as a failure")
+
+
+def pytest_sessionfinish(session):
+    skipped = session.config.pluginmanager.get_plugin("terminalreporter").stats.get("skipped")
+    if skipped and session.config.getoption("--no-skips"):
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+@pytest.fixture(scope="session")
+def data():
+    folder = Path(os.environ.get("ABR_EDGE_DATA", "unset"))
+    if not (folder / "human").is_dir():
+        pytest.skip("needs the real recordings: set ABR_EDGE_DATA")
+    return folder.resolve()
+
+
+@pytest.fixture(scope="session")
+def real_series(data):
+    """Every real human series."""
+    paths = ("human/labelled.csv", "human/noise.csv", "human/grand_averages.csv")
+    paths += ("files/smartep/P3", "files/smartep/P8")
+    return [series for path in paths for series in abr_edge.read(data / path)]
+
+
+@pytest.fixture(scope="session")
+def analyzer():
+    return abr_edge.Analyzer()
+
+
+@pytest.fixture(scope="session")
+def tool():
+    """The path of a program; skips the test without it."""
+    return lambda name: shutil.which(name) or pytest.skip(f"needs {name} on the PATH")
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs `abr-edge`, and gives its exit status, standard output and standard error."""
+
+    def run(*arguments):
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run
