@@ -1,0 +1,1 @@
+"""The simulator, the networks and their training. Only the simulator works without torch."""

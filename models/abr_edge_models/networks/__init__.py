@@ -1,0 +1,32 @@
+"""The architectures of the waveform network, by name."""
+
+import importlib
+from collections.abc import Callable
+
+from torch import nn
+
+from abr_edge import InputError
+from abr_edge.pack import Settings
+from abr_edge_models.networks.compact import WaveformNetwork
+from abr_edge_models.networks.darahem import DarahemNetwork
+
+Builder = Callable[[Settings], nn.Module]
+
+# Stored checkpoints name these: change a network's layers only under a new name.
+ARCHITECTURES: dict[str, Builder] = {"compact": WaveformNetwork, "darahem": DarahemNetwork}
+
+
+def find_architecture(name: str) -> Builder:
+    """One of ours, or `module:callable` for a network of the user's own."""
+    if name in ARCHITECTURES:
+        return ARCHITECTURES[name]
+    module, _, attribute = name.partition(":")
+    if not module or not attribute:
+        raise InputError(
+            f"no architecture {name!r}; use {', '.join(ARCHITECTURES)} or module:callable"
+        )
+    try:
+        builder: Builder = getattr(importlib.import_module(module), attribute)
+    except (ImportError, AttributeError) as error:
+        raise InputError(f"architecture {name}: {error}; put its folder on PYTHONPATH") from None
+    return builder

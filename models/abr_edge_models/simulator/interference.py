@@ -1,0 +1,134 @@
+"""Everything in a recording that is not the ear's response."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from abr_edge_models.simulator.grid import (
+    FREQUENCIES_HZ,
+    TIMES_MS,
+    Array,
+    Rng,
+    bump,
+    chance,
+    filtered,
+    log_uniform,
+)
+
+_SLOW_NOISE_HZ = 100
+_MASKING_BAND = 1 / np.sqrt(
+    (1 + (_SLOW_NOISE_HZ / np.maximum(FREQUENCIES_HZ, 1)) ** 4) * (1 + (FREQUENCIES_HZ / 1800) ** 8)
+)
+
+
+@dataclass(frozen=True)
+class RealNoise:
+    """Measured EEG spectra, and recordings with no response grouped by subject, on the grid."""
+
+    spectra: list[Array] = field(default_factory=list)
+    recordings: list[Array] = field(default_factory=list)
+
+
+def masking_rms(rows: Array) -> float:
+    """The size of the noise in the band where it can hide a response."""
+    return float(filtered(rows, _MASKING_BAND).std())
+
+
+def eeg(rng: Rng, count: int, passband: Array, real: RealNoise) -> Array:
+    """Rows of residual noise with a masking RMS of about 1."""
+    if real.recordings and chance(rng, 0.25):
+        recordings = real.recordings[rng.integers(len(real.recordings))]
+        pairs = recordings[rng.integers(len(recordings), size=(2, count))]
+        angle = rng.uniform(0, 2 * np.pi, (count, 1))
+        rows = np.cos(angle) * pairs[0] + np.sin(angle) * pairs[1, :, ::-1]
+    else:
+        use_real = real.spectra and chance(rng, 0.25)
+        spectrum = real.spectra[rng.integers(len(real.spectra))] if use_real else _spectrum(rng)
+        rows = filtered(rng.standard_normal((count, len(TIMES_MS))), spectrum * passband)
+    return np.asarray(rows / masking_rms(rows))
+
+
+def _spectrum(rng: Rng) -> Array:
+    """A falling EEG spectrum on an amplifier's floor, often with a hump from muscle or filters."""
+    if chance(rng, 0.08):
+        return np.ones_like(FREQUENCIES_HZ)
+    falling = (1 + (FREQUENCIES_HZ / log_uniform(rng, 40, 500)) ** 2) ** -rng.uniform(0.25, 0.9)
+    octaves = np.log2(np.maximum(FREQUENCIES_HZ, 1) / log_uniform(rng, 120, 1200))
+    hump = np.exp(-0.5 * (octaves / rng.uniform(0.2, 0.8)) ** 2)
+    height = log_uniform(rng, 0.3, 8) if chance(rng, 0.45) else 0
+    return np.asarray(falling * (1 + height * hump) + log_uniform(rng, 0.002, 0.1))
+
+
+def artefacts(rng: Rng, levels_db: Array, stimulus: str, likelihood: float) -> Array:
+    """Unfiltered rows, in multiples of the noise. None of them moves in time with level."""
+    rows = np.zeros((len(levels_db), len(TIMES_MS)))
+    below_db = (levels_db - levels_db.max())[:, None]
+    for source, probability in _SOURCES:
+        if chance(rng, probability * likelihood):
+            growth = 10 ** (below_db / log_uniform(rng, 20, 120))
+            rows += rng.choice([-1, 1]) * source(rng, growth, stimulus)
+    return rows
+
+
+def _mains_hum(rng: Rng, growth: Array, stimulus: str) -> Array:
+    locked = chance(rng, 0.4)  # to the stimulus, so that every level has the same phase
+    mains_hz = rng.choice([50, 60])
+    harmonics = np.array([1, *rng.choice([2, 3, 3, 5, 7, 9], rng.integers(0, 3))])
+    phases = rng.uniform(0, 2 * np.pi, (len(harmonics), 1 if locked else len(growth), 1))
+    waves = np.sin(2e-3 * np.pi * mains_hz * harmonics[:, None, None] * TIMES_MS + phases)
+    hum = np.tensordot(harmonics ** -rng.uniform(0.5, 2), waves, 1)
+    return np.asarray(_size(rng, 0.5, 8) * hum * (growth if chance(rng, 0.3) else 1))
+
+
+def _stimulus_artefact(rng: Rng, growth: Array, stimulus: str) -> Array:
+    since_ms = np.maximum(TIMES_MS - rng.uniform(-0.9, 0.5), 0)
+    if stimulus.isdigit():
+        cycles = since_ms * float(stimulus) / 1000
+        shape = np.sin(2 * np.pi * cycles) * np.sin(np.pi * np.minimum(cycles / 5, 1)) ** 2
+        return np.asarray(_size(rng, 0.5, 10) * growth * shape)
+    ringing = np.cos(2 * np.pi * since_ms * rng.uniform(0.3, 3)) if chance(rng, 0.5) else 1
+    shape = (since_ms > 0) * np.exp(-since_ms / log_uniform(rng, 0.08, 1.2)) * ringing
+    return np.asarray(_size(rng, 3, 100) * growth * shape)
+
+
+def _cochlear_microphonic(rng: Rng, growth: Array, stimulus: str) -> Array:
+    since_ms = np.maximum(TIMES_MS - rng.uniform(0, 1.2), 0)
+    kilohertz = float(stimulus) / 1000 if stimulus.isdigit() else log_uniform(rng, 0.4, 3)
+    if chance(rng, 0.6):
+        envelope = np.exp(-since_ms / log_uniform(rng, 0.5, 4))
+    else:
+        envelope = bump(rng.uniform(1, 5), rng.uniform(0.6, 2.5))
+    shape = np.sin(2 * np.pi * kilohertz * since_ms) * envelope
+    return np.asarray(_size(rng, 1, 15) * growth * shape)
+
+
+def _drift(rng: Rng, growth: Array, stimulus: str) -> Array:
+    phases = rng.uniform(0, 2 * np.pi, growth.shape)
+    return np.asarray(log_uniform(rng, 1, 8) * np.sin(TIMES_MS * rng.uniform(0.1, 0.4) + phases))
+
+
+def _size(rng: Rng, low: float, high: float) -> float:
+    """Now and then an artefact dwarfs the noise."""
+    return log_uniform(rng, low, high) * (log_uniform(rng, 1, 10) if chance(rng, 0.1) else 1)
+
+
+_SOURCES = (
+    (_mains_hum, 0.12),
+    (_stimulus_artefact, 0.2),
+    (_cochlear_microphonic, 0.1),
+    (_drift, 0.1),
+)
+
+
+def oddity(rng: Rng, count: int) -> Array:
+    """What a broken lead or a test signal gives: a tone, a step or a pulse, and nothing else."""
+    kind = rng.integers(3)
+    locked = rng.random((1 if chance(rng, 0.6) else count, 1))
+    if kind == 0:
+        rows = np.sin(2 * np.pi * (log_uniform(rng, 0.03, 2) * TIMES_MS + locked))
+    elif kind == 1:
+        rows = 1.0 * (18 * locked < TIMES_MS)
+    else:
+        rows = bump(18 * locked, log_uniform(rng, 0.03, 0.12))
+    growth = np.linspace(1, rng.uniform(0, 1), count)[:, None]
+    return np.asarray(rng.choice([-1, 1]) * log_uniform(rng, 5, 200) * rows * growth)

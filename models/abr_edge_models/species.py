@@ -1,0 +1,25 @@
+"""How each species' waveforms are prepared, and what counts as plausible."""
+
+from abr_edge.pack import Settings
+
+SPECIES = {
+    "human": Settings(
+        species="human",
+        # 1 to 21 ms: after the click's artefact, and past an infant's Wave V at 500 Hz.
+        length=160,
+        heat_length=160,
+        rate_hz=8000,
+        start_ms=1.0,
+        min_end_ms=8.0,
+        waves=("I", "III", "V"),
+        key_wave="V",
+        snap_ms=0.3,
+        trough_ms=(1.0, 0.8, 1.2, 0.6, 2.5),
+        jitter_ms=0.5,
+        sure_logit=3.0,
+        min_uv=0.002,
+        max_uv=20.0,
+        # Residual noise should be about 0.04 uV before calling no response (Eclipse manual).
+        noisy_uv=0.12,
+    )
+}
