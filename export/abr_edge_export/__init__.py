@@ -1,0 +1,1 @@
+"""From a checkpoint to the files that devices run. `folder.export` is the way in."""
