@@ -1,7 +1,8 @@
 """Writing files so that an interruption never leaves half of one, and nothing is lost unasked."""
 
+import contextlib
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from abr_edge.errors import InputError
@@ -9,12 +10,12 @@ from abr_edge.errors import InputError
 
 def check_target(path: Path, overwrite: bool, inputs: Iterable[Path] = ()) -> None:
     """Call it before the slow work, so that a refusal comes at once."""
-    ancestor = next(folder for folder in path.absolute().parents if folder.exists())
+    ancestor = next(filter(os.path.exists, path.absolute().parents), path)
     if not ancestor.is_dir() or not os.access(ancestor, os.W_OK):
         raise InputError(f"{path}: cannot write inside {ancestor}; choose another place")
-    if not path.exists():
+    if not os.path.exists(path):
         return
-    if any(source.exists() and path.samefile(source) for source in inputs):
+    if any(os.path.exists(source) and path.samefile(source) for source in inputs):
         raise InputError(f"{path}: this is one of the inputs; choose another name for the output")
     if not path.is_file():
         raise InputError(f"{path}: this is not an ordinary file; give a file's name")
@@ -25,31 +26,60 @@ def check_target(path: Path, overwrite: bool, inputs: Iterable[Path] = ()) -> No
 def write_files(folder: Path, files: Mapping[str, bytes], overwrite: bool = False) -> None:
     """All are written aside before any takes its name."""
     changed = {
-        folder / name: data for name, data in files.items() if not _holds(folder / name, data)
+        folder / name: [data] for name, data in files.items() if not _holds(folder / name, data)
     }
-    for path in changed:
-        check_target(path, overwrite)
-    drafts = {path: path.with_name(f".{path.name}.{os.getpid()}.part") for path in changed}
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for path, draft in drafts.items():
-            with draft.open("wb") as file:
-                file.write(changed[path])
-                file.flush()
-                os.fsync(file.fileno())
-        for path, draft in drafts.items():
-            draft.replace(path)
-    except OSError as error:
-        raise InputError(f"{folder}: {error.strerror}; choose another place") from None
-    finally:
-        for draft in drafts.values():
-            if os.path.exists(draft):
-                draft.unlink()
+    _publish(folder, changed, overwrite)
 
 
 def write_file(path: Path, data: bytes, overwrite: bool = False) -> None:
     write_files(path.parent, {path.name: data}, overwrite)
 
 
+def write_stream(path: Path, pieces: Iterable[bytes], overwrite: bool = False) -> None:
+    """For output that is slow to make, or large. With no pieces, no file is made.
+
+    They gather in a file with no name, so that even a killed process leaves nothing behind.
+    """
+    import tempfile  # slow to import, and most runs print
+
+    with _explained(path), tempfile.TemporaryFile() as spool:
+        for piece in pieces:
+            spool.write(piece)
+        if spool.tell():
+            spool.seek(0)
+            _publish(path.parent, {path: iter(lambda: spool.read(2**20), b"")}, overwrite)
+
+
+def _publish(folder: Path, files: Mapping[Path, Iterable[bytes]], overwrite: bool) -> None:
+    for path in files:
+        check_target(path, overwrite)
+    drafts = {
+        path: path.with_name(f".{path.name[:50]}.{os.getpid()}.{at}.part")
+        for at, path in enumerate(files)
+    }
+    try:
+        with _explained(folder):
+            for path, draft in drafts.items():
+                path.parent.mkdir(parents=True, exist_ok=True)
+                with draft.open("wb") as file:
+                    file.writelines(files[path])
+                    file.flush()
+                    os.fsync(file.fileno())
+            for path, draft in drafts.items():
+                draft.replace(path)
+    finally:
+        for draft in drafts.values():
+            if os.path.exists(draft):
+                draft.unlink()
+
+
+@contextlib.contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}; choose another place") from None
+
+
 def _holds(path: Path, data: bytes) -> bool:
-    return path.is_file() and path.stat().st_size == len(data) and path.read_bytes() == data
+    return os.path.isfile(path) and path.stat().st_size == len(data) and path.read_bytes() == data

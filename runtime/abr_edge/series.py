@@ -55,6 +55,8 @@ class Series:
     """The waveforms of one ear and stimulus, in any order, repeats included.
 
     `threshold_db` is a label. `warnings` are the reader's doubts; they set `needs_review`.
+    `species` is what the file or its format implies, if anything. `reviewed` says that a person
+    has checked the whole series, so that a missing label means "none".
     """
 
     waveforms: Sequence[Waveform]
@@ -65,6 +67,13 @@ class Series:
     threshold_db: float | None = None
     source: str = ""
     warnings: tuple[str, ...] = ()
+    species: str = ""
+    reviewed: bool = False
+
+    @property
+    def identity(self) -> tuple[str, str, str, str]:
+        """What the rows of one series share in a waveform table."""
+        return self.subject, self.session, self.ear, self.stimulus
 
     @property
     def name(self) -> str:

@@ -3,7 +3,7 @@
 import argparse
 import math
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import TypeVar
 
@@ -14,6 +14,7 @@ from abr_edge.output.columns import printable
 
 FAILED, BAD_INPUT = 1, 2
 Number = TypeVar("Number", int, float)
+Item = TypeVar("Item")
 
 
 def complain(error: InputError) -> None:
@@ -22,6 +23,21 @@ def complain(error: InputError) -> None:
 
 def note(text: str) -> None:
     print(f"abr-edge: {printable(text)}", file=sys.stderr)
+
+
+def progress(items: Iterable[Item], total: int, unit: str) -> Iterator[Item]:
+    """With a bar on a terminal. It is hidden while the caller has an item, and may print."""
+    if total < 2 or not sys.stderr.isatty():
+        yield from items
+        return
+    from tqdm import tqdm  # slow to import
+
+    with tqdm(total=total, unit=unit, leave=False) as bar:
+        for item in items:
+            bar.clear()
+            yield item
+            bar.update()
+            bar.refresh()
 
 
 def positive(kind: type[Number]) -> Callable[[str], Number]:
@@ -34,13 +50,13 @@ def positive(kind: type[Number]) -> Callable[[str], Number]:
     return number
 
 
-def add_model_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--species", help="whose released model to use (default: human)")
+def add_model_arguments(parser: argparse.ArgumentParser, species_default: str = "human") -> None:
+    parser.add_argument("--species", help=f"whose model to use (default: {species_default})")
     parser.add_argument("--model", type=Path, metavar="DIR", help="a folder from train or export")
 
 
-def add_engine_arguments(parser: argparse.ArgumentParser) -> None:
-    add_model_arguments(parser)
+def add_engine_arguments(parser: argparse.ArgumentParser, species_default: str = "human") -> None:
+    add_model_arguments(parser, species_default)
     parser.add_argument("--engine", choices=PRECISIONS, default="native")
     parser.add_argument("--provider", help="such as avx2, cuda or xnnpack; `bench` lists them")
     parser.add_argument("--precision", choices=("int8", "float"), default="int8")

@@ -1,25 +1,36 @@
 """Find the waves and the threshold in recordings."""
 
 import argparse
-import dataclasses
+import codecs
+import io
 import sys
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from abr_edge import commands
+from abr_edge.analysis import Analysis
 from abr_edge.errors import InputError
-from abr_edge.files import check_target, write_file
-from abr_edge.output import results as output
-from abr_edge.readers import read_all, recordings_in
-from abr_edge.series import Series
+from abr_edge.files import write_stream
+from abr_edge.inputs import Inputs, add_analysis_arguments
+from abr_edge.output import results, tidy
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="files or folders")
-    commands.add_engine_arguments(parser)
-    parser.add_argument("--invert", action="store_true", help="for vertex-negative-up recordings")
+    add_analysis_arguments(parser)
     form = parser.add_mutually_exclusive_group()
     form.add_argument("--json", action="store_true", help="write the JSON document")
-    form.add_argument("--csv", action="store_true", help="write CSV, a row for each level")
+    form.add_argument("--csv", action="store_true", help="write CSV")
+    parser.add_argument(
+        "--rows",
+        choices=("series", "level", "wave"),
+        help="write CSV with a row for each of these (default: level)",
+    )
+    parser.add_argument(
+        "--use-labels",
+        action="store_true",
+        help="give a review's or a recorder's marks and thresholds in place of the model's",
+    )
     parser.add_argument(
         "-o", "--output", type=Path, metavar="FILE", help="write here; .csv and .json set the form"
     )
@@ -27,43 +38,54 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    inputs, form = Inputs(args), _form(args)
     if args.output:
-        inputs = (file for path in args.paths for file in recordings_in(path))
-        check_target(args.output, args.force, inputs)
-    analyzer, results, errors = commands.open_analyzer(args), [], []
+        inputs.check_target(args.output)
+    analyses: Iterable[Analysis] = inputs.analyses()
+    if args.use_labels:
+        from abr_edge.review import with_labels
 
-    def report(error: InputError) -> None:
-        commands.complain(error)
-        errors.append(str(error))
-
-    for series in read_all(args.paths, report):
-        try:
-            results.append(analyzer.analyze(_inverted(series) if args.invert else series))
-        except InputError as error:
-            report(error)
-    if not results:
-        return commands.BAD_INPUT
-
-    form = _form(args)
+        analyses = map(with_labels, analyses)
+    counts: Counter[str] = Counter()
+    analyses = _counted(analyses, counts)
     if form == "json":
-        text = output.as_json(analyzer, results, errors)
+        pieces = results.json_pieces(analyses, inputs.errors, inputs.skipped)
+    elif form == "csv":
+        pieces = tidy.csv_pieces(analyses, args.rows or "level")
     else:
-        text = (output.as_csv if form == "csv" else output.as_text)(analyzer, results)
+        pieces = results.text_pieces(analyses)
+
     if args.output:  # the byte-order mark tells Excel that a CSV is UTF-8
-        encoding = "utf-8-sig" if form == "csv" else "utf-8"
-        write_file(args.output, text.encode(encoding, "backslashreplace"), args.force)
+        encoded = codecs.iterencode(pieces, "utf-8-sig" if form == "csv" else "utf-8", "replace")
+        write_stream(args.output, (p for p in encoded if p != codecs.BOM_UTF8), args.force)
     else:
-        sys.stdout.write(text)
-    if doubtful := sum(result.threshold.needs_review for result in results):
-        commands.note(f"{doubtful} of {len(results)} series to review")
-    return commands.BAD_INPUT if errors else 0
+        if form == "csv" and isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8", errors="replace", newline="")
+        sys.stdout.writelines(pieces)
+    if counts["doubtful"]:
+        commands.note(f"{counts['doubtful']} of {counts['all']} series to review")
+    if counts["reviewed"] and not args.use_labels:
+        commands.note(
+            f"these are the model's values; add --use-labels for those of the review of "
+            f"{counts['reviewed']} series"
+        )
+    return inputs.status
 
 
 def _form(args: argparse.Namespace) -> str:
     suffix = args.output.suffix.lower().lstrip(".") if args.output else ""
-    return "json" if args.json else "csv" if args.csv else suffix
+    if args.json and args.rows:
+        raise InputError("--rows is for CSV; leave out either it or --json")
+    if suffix in ("html", "pdf", "xlsx"):
+        raise InputError(
+            f"{args.output}: analyze writes .txt, .csv or .json; see `abr-edge report`"
+        )
+    return "json" if args.json else "csv" if args.csv or args.rows else suffix
 
 
-def _inverted(series: Series) -> Series:
-    waveforms = [dataclasses.replace(w, samples=-w.samples) for w in series.waveforms]
-    return dataclasses.replace(series, waveforms=waveforms)
+def _counted(analyses: Iterable[Analysis], counts: Counter[str]) -> Iterator[Analysis]:
+    for analysis in analyses:
+        counts["all"] += 1
+        counts["doubtful"] += analysis.result.threshold.needs_review
+        counts["reviewed"] += analysis.series.reviewed
+        yield analysis

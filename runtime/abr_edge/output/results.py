@@ -1,44 +1,72 @@
-"""Results as a table to read, as the JSON document, and as CSV."""
+"""Results as a table to read and as the JSON document, whole or a series at a time."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from abr_edge.analysis import Analysis, Model
 from abr_edge.analyzer import Analyzer
+from abr_edge.measures import amplitude_ratios, intervals_ms, slopes
 from abr_edge.output.columns import align, printable
-from abr_edge.output.spreadsheet import Cell, to_csv
 from abr_edge.results import Level, Result, Threshold, Wave
 from abr_edge.series import Series
 
 SCHEMA = 1
+DECIDERS = {"model": "", "label": " (from the file's label)", "review": " (reviewed)"}
 
 
-def describe_model(analyzer: Analyzer) -> dict[str, str]:
+def describe_model(model: Analyzer | Model) -> dict[str, str]:
     return {
-        "species": analyzer.species,
-        "sha256": analyzer.sha256,
-        "engine": analyzer.engine,
-        "provider": analyzer.provider,
-        "precision": analyzer.precision,
+        "species": model.species,
+        "sha256": model.sha256,
+        "engine": model.engine,
+        "provider": model.provider,
+        "precision": model.precision,
     }
 
 
 def as_text(analyzer: Analyzer, results: Sequence[Result]) -> str:
-    waves, key_wave = analyzer.settings.waves, analyzer.settings.key_wave
-    heading = ["Level dB", "Response", "Probability", *(f"Wave {wave} ms" for wave in waves)]
-    blocks = []
-    for result in results:
-        rows = [[*heading, f"Wave {key_wave} uV"]]
-        rows += [_text_row(level, waves, key_wave) for level in result.levels]
-        name = Series((), result.subject, result.session, result.ear, result.stimulus).name
-        origin = f"  ({result.source})" if result.source else ""
-        blocks.append(
-            f"{printable(name + origin)}\n{align(rows, left=0, indent='  ')}"
-            f"  Threshold: {_threshold_text(result.threshold, result.levels)}\n"
-            + "".join(f"  Needs review: {printable(warning)}\n" for warning in result.warnings)
-        )
-    footer = f"Model: {analyzer.species} {analyzer.sha256[:12]}. Not clinically validated.\n"
-    return "\n".join([*blocks, footer])
+    return "".join(text_pieces(_analyses(analyzer, results)))
+
+
+def as_json(analyzer: Analyzer, results: Sequence[Result], errors: Sequence[str] = ()) -> str:
+    model = describe_model(analyzer)
+    series = [analysis_document(analysis) for analysis in _analyses(analyzer, results)]
+    document = {"schema": SCHEMA, "model": model, "series": series} | _ending([model], errors, ())
+    return json.dumps(document, allow_nan=False) + "\n"
+
+
+def _analyses(analyzer: Analyzer, results: Sequence[Result]) -> list[Analysis]:
+    model = Model.of(analyzer)
+    return [
+        Analysis(Series((), r.subject, r.session, r.ear, r.stimulus), r, model) for r in results
+    ]
+
+
+def text_pieces(analyses: Iterable[Analysis]) -> Iterator[str]:
+    models = {}
+    for analysis in analyses:
+        models[analysis.model.sha256] = analysis.model.species
+        yield _text_block(analysis)
+    if models:
+        names = ", ".join(f"{species} {sha256[:12]}" for sha256, species in models.items())
+        yield f"Model: {names}. Not clinically validated.\n"
+
+
+def _text_block(analysis: Analysis) -> str:
+    result, settings = analysis.result, analysis.model.settings
+    heading = ["Level dB", "Response", "Probability"]
+    heading += [*(f"Wave {wave} ms" for wave in settings.waves), f"Wave {settings.key_wave} uV"]
+    rows = [_text_row(level, settings.waves, settings.key_wave) for level in result.levels]
+    origin = ", ".join(filter(None, (f"{settings.species} model", result.source)))
+    threshold = threshold_text(result.threshold, result.levels) + DECIDERS[analysis.decided_by]
+    doubt = "Needs review" if result.threshold.needs_review else "The model's doubt"
+    return (
+        f"{printable(f'{analysis.series.name}  ({origin})')}\n"
+        f"{align([heading, *rows], left=0, indent='  ')}  Threshold: {threshold}\n"
+        + "".join(f"  {doubt}: {printable(warning)}\n" for warning in result.warnings)
+        + "\n"
+    )
 
 
 def _text_row(level: Level, waves: Sequence[str], key_wave: str) -> list[str]:
@@ -52,7 +80,7 @@ def _text_row(level: Level, waves: Sequence[str], key_wave: str) -> list[str]:
     ]
 
 
-def _threshold_text(threshold: Threshold, levels: Sequence[Level]) -> str:
+def threshold_text(threshold: Threshold, levels: Sequence[Level]) -> str:
     if threshold.status == "found":
         return f"{threshold.level_db:g} dB"
     if threshold.status == "at_or_below_lowest":
@@ -62,14 +90,31 @@ def _threshold_text(threshold: Threshold, levels: Sequence[Level]) -> str:
     return "inconclusive"
 
 
-def as_json(analyzer: Analyzer, results: Sequence[Result], errors: Sequence[str] = ()) -> str:
-    document = {
-        "schema": SCHEMA,
-        "model": describe_model(analyzer),
-        "series": [series_document(result) for result in results],
-        "errors": list(errors),
-    }
-    return json.dumps(document, allow_nan=False) + "\n"
+def json_pieces(
+    analyses: Iterable[Analysis], errors: Sequence[str], skipped: Sequence[str]
+) -> Iterator[str]:
+    """One document; nothing if there is no series. The messages are read after the last series."""
+    models: dict[str, dict[str, str]] = {}
+    for analysis in analyses:
+        model = describe_model(analysis.model)
+        lead = (
+            ", " if models else f'{{"schema": {SCHEMA}, "model": {json.dumps(model)}, "series": ['
+        )
+        models[analysis.model.sha256] = model
+        yield lead + json.dumps(analysis_document(analysis), allow_nan=False)
+    if models:
+        yield f"], {json.dumps(_ending(models.values(), errors, skipped))[1:]}\n"
+
+
+def _ending(
+    models: Iterable[dict[str, str]], errors: Sequence[str], skipped: Sequence[str]
+) -> dict[str, Any]:
+    return {"models": list(models), "errors": list(errors), "skipped": list(skipped)}
+
+
+def analysis_document(analysis: Analysis) -> dict[str, Any]:
+    whose = {"species": analysis.model.species, "decided_by": analysis.decided_by}
+    return series_document(analysis.result) | whose
 
 
 def series_document(result: Result) -> dict[str, Any]:
@@ -92,9 +137,12 @@ def series_document(result: Result) -> dict[str, Any]:
                 "present": level.present,
                 "probability": round(level.probability, 4),
                 "waves": {name: _wave_document(wave) for name, wave in level.waves.items()},
+                "intervals_ms": {key: round(ms, 3) for key, ms in intervals_ms(level).items()},
+                "amplitude_ratios": _significant(amplitude_ratios(level)),
             }
             for level in result.levels
         ],
+        "slopes": {name: _significant(slope) for name, slope in slopes(result).items()},
     }
 
 
@@ -102,34 +150,13 @@ def _plain(level_db: float | None) -> float | None:
     return int(level_db) if level_db is not None and level_db.is_integer() else level_db
 
 
+def _significant(values: Mapping[str, float | None]) -> dict[str, float | None]:
+    return {key: value and float(f"{value:.4g}") for key, value in values.items()}
+
+
 def _wave_document(wave: Wave) -> dict[str, float | None]:
     return {
         "latency_ms": round(wave.latency_ms, 3),
-        "amplitude_uv": wave.amplitude_uv and float(f"{wave.amplitude_uv:.4g}"),
+        **_significant({"amplitude_uv": wave.amplitude_uv}),
         "trough_ms": round(wave.trough_ms, 3),
     }
-
-
-def as_csv(analyzer: Analyzer, results: Sequence[Result]) -> str:
-    """A row for each level."""
-    waves = analyzer.settings.waves
-    heading = [
-        *("subject", "session", "ear", "stimulus", "threshold_status", "threshold_db"),
-        *("needs_review", "level_db", "present", "probability"),
-        *(f"wave_{wave.lower()}_{unit}" for wave in waves for unit in ("ms", "uv")),
-        *("warnings", "source"),
-    ]
-    return to_csv([heading, *(row for result in results for row in _csv_rows(result, waves))])
-
-
-def _csv_rows(result: Result, waves: Sequence[str]) -> Iterator[list[Cell]]:
-    threshold = result.threshold
-    for level in series_document(result)["levels"]:
-        found = [level["waves"].get(wave, {}) for wave in waves]
-        yield [
-            *(result.subject, result.session, result.ear, result.stimulus),
-            *(threshold.status, _plain(threshold.level_db), int(threshold.needs_review)),
-            *(level["level_db"], int(level["present"]), level["probability"]),
-            *(wave.get(key) for wave in found for key in ("latency_ms", "amplitude_uv")),
-            *("; ".join(result.warnings), result.source),
-        ]

@@ -1,33 +1,70 @@
 """Recordings and their labels, as a waveform table."""
 
-from collections.abc import Sequence
+import dataclasses
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from pathlib import PurePath
 
-from abr_edge.output.spreadsheet import Cell, to_csv
-from abr_edge.series import NO_RESPONSE, WAVES, Series, Waveform
+from abr_edge.output.spreadsheet import Cell, csv_line
+from abr_edge.readers.table import KNOWN, WARNING_SEPARATOR, WAVE_COLUMNS
+from abr_edge.readers.text import heading_key
+from abr_edge.series import NO_RESPONSE, Series, Waveform
+
+_OPTIONAL = ("species", "reviewed", "recording_warnings")
 
 
 def as_table(recordings: Sequence[Series]) -> str:
     """Reading it again gives the same series, to the last bit."""
-    rows = [(series, waveform) for series in recordings for waveform in series.waveforms]
-    extra = list(dict.fromkeys(name for _, waveform in rows for name in waveform.extra))
-    width = max(len(waveform.samples) for _, waveform in rows)
-    heading = [
-        *("subject", "session", "ear", "stimulus", "level_db", "sample_rate_hz", "start_ms"),
-        *("unit", "sweeps", "threshold_db", "present"),
-        *(f"wave_{wave.lower()}_ms" for wave in WAVES),
-        *(*extra, *range(width)),
-    ]
-    return to_csv([heading, *(_row(series, waveform, extra, width) for series, waveform in rows)])
+    return "".join(table_lines(recordings))
 
 
-def _row(series: Series, w: Waveform, extra: list[str], width: int) -> list[Cell]:
-    return [
-        *(series.subject, series.session, series.ear, series.stimulus),
-        *(w.level_db, w.sample_rate_hz, w.start_ms, w.unit, w.sweeps),
-        "NR" if series.threshold_db == NO_RESPONSE else series.threshold_db,
-        None if w.present is None else int(w.present),
-        *(w.latencies_ms.get(wave) for wave in WAVES),
-        *(w.extra.get(name) for name in extra),
-        *w.samples.tolist(),
-        *[None] * (width - len(w.samples)),
-    ]
+def table_lines(recordings: Sequence[Series]) -> Iterator[str]:
+    rows = [(w, named_cells(s, w)) for s in recordings for w in s.waveforms]
+    names = list(dict.fromkeys(name for _, cells in rows for name in cells))
+    names = [n for n in names if n not in _OPTIONAL or any(cells[n] for _, cells in rows)]
+    width = max(len(waveform.samples) for waveform, _ in rows)
+    yield csv_line([*names, *range(width)])
+    for waveform, cells in rows:
+        samples = ",".join(map(repr, waveform.samples.tolist()))
+        padding = "," * (width - len(waveform.samples))
+        yield f"{csv_line(map(cells.get, names))[:-1]},{samples}{padding}\n"
+
+
+def named_cells(series: Series, waveform: Waveform) -> dict[str, Cell]:
+    """A row's cells but for its samples, by column."""
+    return {
+        **dict(zip(("subject", "session", "ear", "stimulus"), series.identity, strict=True)),
+        "level_db": waveform.level_db,
+        "sample_rate_hz": waveform.sample_rate_hz,
+        "start_ms": waveform.start_ms,
+        "unit": waveform.unit,
+        "sweeps": waveform.sweeps,
+        "threshold_db": "NR" if series.threshold_db == NO_RESPONSE else series.threshold_db,
+        "present": None if waveform.present is None else int(waveform.present),
+        **{column: waveform.latencies_ms.get(wave) for wave, column in WAVE_COLUMNS.items()},
+        "species": series.species,
+        "reviewed": 1 if series.reviewed else None,
+        "recording_warnings": WARNING_SEPARATOR.join(series.warnings),
+        **{_free_name(name): value for name, value in waveform.extra.items()},
+    }
+
+
+def _free_name(name: str) -> str:
+    """Another format's column must not be taken for one of the table's own."""
+    return f"recorder_{name}" if name.isdecimal() or heading_key(name) in KNOWN else name
+
+
+def kept_apart(recordings: Sequence[Series]) -> list[Series]:
+    """In one table, series of the same name would become one; their sessions get their files'."""
+    counts = Counter(series.identity for series in recordings)
+    taken, found = set(counts), []
+    for series in recordings:
+        if counts[series.identity] > 1:
+            session = ", ".join(filter(None, (series.session, PurePath(series.source).name)))
+            series, number = dataclasses.replace(series, session=session), 1
+            while series.identity in taken:
+                number += 1
+                series = dataclasses.replace(series, session=f"{session} ({number})".strip())
+            taken.add(series.identity)
+        found.append(series)
+    return found

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abr_edge.errors import InputError
-from abr_edge.readers import fields
+from abr_edge.readers import fields, limits
+from abr_edge.readers.hints import Hints
 from abr_edge.readers.text import Row, Text, heading_key, rows
 from abr_edge.series import Series, Waveform
 
-NAME = "an IHS SmartEP text export"
+NAME = "IHS SmartEP text"
 _USUAL_POINTS = 1024
 _COUNTS_PER_MICROVOLT = 3.2768  # of one sweep, for each unit of gain
 _PRINTED_STEP_UV = 0.01
@@ -22,7 +23,7 @@ def is_heading(keys: list[str]) -> bool:
     return len(keys) > 1 and keys[0] in ("data_pnt", "data_pnt_ms", "smp_period")
 
 
-def read(text: Text, delimiter: str) -> list[Series]:
+def read(text: Text, delimiter: str, hints: Hints) -> list[Series]:
     lines = rows(text, delimiter)
     header, heading = _read_header(text, lines)
     keys = [heading_key(cell) for cell in heading.cells]
@@ -40,7 +41,7 @@ def read(text: Text, delimiter: str) -> list[Series]:
     for index, column in enumerate(firsts):
         recording = _Recording(header, heading, column)
         counts, microvolts = data[:, 1 + index], data[:, 1 + len(firsts) + index]
-        origin = f"{text.path}, recording {index + 1}"
+        origin = f"{text.place}, recording {index + 1}"
         waveform = recording.waveform(data[:, 0], counts, microvolts, origin)
         groups[recording.identity()].append(waveform)
     return [
@@ -55,18 +56,20 @@ def _read_header(text: Text, lines: Iterator[Row]) -> tuple[dict[str, Row], Row]
         key = heading_key(row.cells[0])
         if key.startswith("data_pnt"):
             return header, row
-        header.setdefault(key, row)
-    raise InputError(f"{text.path}: no line starts with `Data Pnt`; the file is truncated")
+        if len(header) < limits.HEADER_LINES:
+            header.setdefault(key, row)
+    raise InputError(f"{text.place}: no line starts with `Data Pnt`; the file is truncated")
 
 
 def _read_data(heading: Row, lines: Iterator[Row], columns: list[int]) -> NDArray[np.float64]:
-    width = max(at for at, cell in enumerate(heading.cells) if cell.strip()) + 1
-    data = []
+    width = len(heading.cells)
+    data: list[NDArray[np.float64]] = []
     for row in lines:
         if len(row.cells) < width:
             raise row.error(f"{len(row.cells)} columns instead of {width}; the file is truncated")
-        if any(cell.strip() for cell in row.cells[width:]):
+        if len(row.cells) > width:
             raise row.error(f"more than {width} columns; export it again with decimal points")
+        limits.check_samples(row.place, len(data) + 1, (len(data) + 1) * len(columns))
         cells = [row.cells[at] for at in columns]
         data.append(row.numbers(cells, lambda index: f"column {columns[index] + 1}"))
     if len(data) < 2:
@@ -99,7 +102,7 @@ class _Recording:
         conditions = [f"channel {channel}"] if channel not in ("", "1") else []
         conditions += [f"masking {self.text('Masking')}"] if masked else []
         hertz = self.number("Stim. Freq.")
-        stimulus = f"{hertz:.10g}" if hertz else "click"
+        stimulus = fields.tone(self.row("Stim. Freq.").place, hertz, "Stim. Freq.")
         return (
             self.text("Identifier"),
             ", ".join(conditions),
@@ -127,7 +130,7 @@ class _Recording:
         first_row = first_column[0] if (steps == 1).all() else 1
         sweeps = self.row("Sweeps").count(self.text("Sweeps"), "Sweeps")
         return Waveform(
-            level_db=self.number("Intensity"),
+            level_db=fields.level(origin, self.number("Intensity"), "Intensity"),
             samples=self.finest(counts, microvolts, sweeps),
             sample_rate_hz=1e6 / period_us,
             start_ms=float(first_row - self.number("Zero Position")) * period_us / 1000,

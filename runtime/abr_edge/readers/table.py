@@ -1,134 +1,124 @@
 """The waveform table: a row for each waveform."""
 
-import itertools
-from collections import Counter, defaultdict
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 
-from abr_edge.errors import InputError
 from abr_edge.output.spreadsheet import unprotect
-from abr_edge.readers import fields
-from abr_edge.readers.text import Row, Text, heading_key, rows
+from abr_edge.readers import fields, wide
+from abr_edge.readers.hints import Hints
+from abr_edge.readers.text import Text, heading_key
 from abr_edge.series import NO_RESPONSE, WAVES, Series, Waveform
 
 NAME = "a waveform table"
-IDENTITY = ("subject", "session", "ear", "stimulus")
-REQUIRED = ("level_db", "sample_rate_hz", "unit")
 WAVE_COLUMNS = {wave: f"wave_{wave.lower()}_ms" for wave in WAVES}
-KNOWN = {*IDENTITY, *REQUIRED, "start_ms", "sweeps", "threshold_db", "present"} | {
-    *WAVE_COLUMNS.values()
+WARNING_SEPARATOR = " | "
+_DISTINCTIVE = {"level_db", "sample_rate_hz", "start_ms", "stimulus", "unit"}
+KNOWN = {
+    *("subject", "session", "ear", "sweeps", "threshold_db", "present"),
+    *("species", "reviewed", "recording_warnings"),
+    *_DISTINCTIVE,
+    *WAVE_COLUMNS.values(),
 }
 _TRUTH = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
+_FREQUENCY_COLUMNS = ("freq_hz", "frequency_hz")
+# Columns with such a name tell recordings apart, though they are not part of a series' identity.
+_CONDITIONS = ("chan", "mask", "freq", "stim", "sub", "animal", "mouse", "patient", "side")
+_SPECIES = {"mice": "mouse", "mus musculus": "mouse", "homo sapiens": "human"}
 
 
-@dataclass(frozen=True)
-class _Columns:
-    known: dict[str, int]
-    extra: dict[str, int]
-    samples: list[int]
-    width: int
+@dataclass
+class _Group:
+    """The rows of one series, and the values that they must agree on."""
+
+    waveforms: list[Waveform] = field(default_factory=list)
+    shared: dict[str, float | str] = field(default_factory=dict)
+    warnings: dict[str, None] = field(default_factory=dict)
+    reviewed: bool = True
+
+    def agree(self, entry: wide.Entry, column: str, value: float | str) -> None:
+        if self.shared.setdefault(column, value) != value:
+            raise entry.row.error(f"{column} differs from an earlier row of this series; use one")
 
 
 def is_heading(keys: list[str]) -> bool:
-    return len(KNOWN.intersection(keys)) >= 2 and len(keys) >= 3
+    enough = len(KNOWN.intersection(keys)) >= 2 or ("level_db" in keys and "0" in keys)
+    return enough and len(keys) >= 3 and not _DISTINCTIVE.isdisjoint(keys)
 
 
-def read(text: Text, delimiter: str) -> list[Series]:
-    body = itertools.dropwhile(
-        lambda row: not is_heading([heading_key(cell) for cell in row.cells]), rows(text, delimiter)
-    )
-    heading = next(body, None)
-    if heading is None:
-        raise InputError(f"{text.path}: the heading is inside a quoted cell; close the quote")
-    columns = _find_columns(heading)
-    groups: dict[tuple[str, ...], list[Waveform]] = defaultdict(list)
-    thresholds: dict[tuple[str, ...], float] = {}
-    row = heading
-    for row in body:
-        if row.cells == heading.cells:  # tables joined end to end repeat their heading
-            continue
-        if len(row.cells) < columns.width and _is_cut_short(text, row):
-            raise row.error("the file ends in the middle of this row; it is truncated")
-        if any(cell.strip() for cell in row.cells[columns.width :]):
-            raise row.error("the row has more cells than the heading; quote text that has commas")
-        row.cells.extend([""] * (columns.width - len(row.cells)))
-        cells = defaultdict(str, {key: row.cells[at].strip() for key, at in columns.known.items()})
-        identity = (
+def read(text: Text, delimiter: str, hints: Hints) -> list[Series]:
+    table = wide.Table(text, delimiter, is_heading)
+    table.check_unique(KNOWN)
+    if "level_db" not in table.names:
+        raise table.heading.error("missing column level_db; add each waveform's level in dB")
+    lacking = (key for key in ("sample_rate_hz", "unit") if key not in table.names)
+    hints.require(table.heading.place, *lacking)
+    extra = {key: name for key, name in table.names.items() if key not in KNOWN}
+    stimulus = next((key for key in ("stimulus", *_FREQUENCY_COLUMNS) if key in table.names), "")
+    groups: dict[tuple[str, str, str, str], _Group] = defaultdict(_Group)
+    for entry in table.entries():
+        cells = entry.cells
+        group = groups[
             unprotect(cells["subject"]),
             unprotect(cells["session"]),
             fields.ear(unprotect(cells["ear"])),
-            fields.stimulus(row, unprotect(cells["stimulus"])),
-        )
-        groups[identity].append(_waveform(row, cells, columns))
+            fields.stimulus(
+                entry.row.place, unprotect(cells[stimulus]) if stimulus else "", stimulus
+            ),
+        ]
+        group.waveforms.append(_waveform(entry, extra, hints))
+        group.reviewed &= bool(_truth(entry, "reviewed"))
         if label := cells["threshold_db"]:
-            value = NO_RESPONSE if label.upper() == "NR" else row.number(label, "threshold_db")
-            if thresholds.setdefault(identity, value) != value:
-                raise row.error("threshold_db differs from an earlier row of this series; use one")
-    if not groups:
-        raise row.error("the table has a heading but no waveforms; export it again")
-    return [
-        Series(tuple(waveforms), *key, thresholds.get(key), str(text.path), _doubts(text, key))  # type: ignore[arg-type, call-arg]
-        for key, waveforms in groups.items()
-    ]
+            value = NO_RESPONSE if label.upper() == "NR" else entry.number("threshold_db")
+            group.agree(entry, "threshold_db", value)
+        if species := unprotect(cells["species"]).casefold():
+            group.agree(entry, "species", _SPECIES.get(species, species))
+        if warnings := unprotect(cells["recording_warnings"]):
+            group.warnings |= dict.fromkeys(warnings.split(WARNING_SEPARATOR))
+    return [_series(text, identity, group) for identity, group in groups.items()]
 
 
-def _is_cut_short(text: Text, row: Row) -> bool:
-    content = text.content
-    line_ends = content.count("\n") + content.count("\r") - content.count("\r\n")
-    return row.line > line_ends
+def _series(text: Text, identity: tuple[str, str, str, str], group: _Group) -> Series:
+    threshold_db = group.shared.get("threshold_db")
+    return Series(
+        tuple(group.waveforms),
+        *identity,
+        threshold_db=None if threshold_db is None else float(threshold_db),
+        source=str(text.path),
+        warnings=tuple(group.warnings | dict.fromkeys(_mixed_conditions(group.waveforms))),
+        species=str(group.shared.get("species", "")),
+        reviewed=group.reviewed,
+    )
 
 
-def _doubts(text: Text, identity: tuple[str, ...]) -> tuple[str, ...]:
-    if text.guessed_encoding and not "".join(identity).isascii():
-        return ("the file is not UTF-8, so names were read as Windows-1252; save it as UTF-8",)
-    return ()
+def _mixed_conditions(waveforms: list[Waveform]) -> Iterator[str]:
+    for name in waveforms[0].extra:
+        if heading_key(name).startswith(_CONDITIONS):
+            pairs = {(waveform.level_db, waveform.extra[name]) for waveform in waveforms}
+            if len(pairs) > len({level_db for level_db, _ in pairs}):
+                yield f"rows that differ in {name} were averaged; give each its own session"
 
 
-def _find_columns(heading: Row) -> _Columns:
-    names = [cell.strip() for cell in heading.cells]
-    keys = [heading_key(name) for name in names]
-    numbered = {
-        at: int(name) for at, name in enumerate(names) if name.isdecimal() and len(name) < 9
-    }
-    for key, count in Counter(keys).items():
-        if count > 1 and (key in KNOWN or key.isdecimal()):
-            raise heading.error(f"column {key} appears {count} times; keep one")
-    if missing := [key for key in REQUIRED if key not in keys]:
-        raise heading.error(
-            f"missing column {', '.join(missing)}; a waveform table needs "
-            f"{', '.join(REQUIRED)} and samples under 0, 1, 2, ..."
-        )
-    numbers = set(numbered.values())
-    gap = next(number for number in itertools.count() if number not in numbers)
-    if not numbered or gap != len(numbered):
-        raise heading.error(f"missing column {gap}; put the samples under 0, 1, 2, ... with no gap")
-    known = {key: at for at, key in enumerate(keys) if key in KNOWN}
-    extra = {
-        unprotect(name): at
-        for at, name in enumerate(names)
-        if name and at not in numbered and keys[at] not in KNOWN
-    }
-    width = max(at for at, name in enumerate(names) if name) + 1
-    return _Columns(known, extra, sorted(numbered, key=numbered.__getitem__), width)
+def _truth(entry: wide.Entry, column: str) -> bool | None:
+    cell = entry.cells[column]
+    word = cell.casefold().removesuffix(".0").removesuffix(",0")
+    if cell and word not in _TRUTH:
+        raise entry.row.error(f"{column} is {cell[:40]!r}; write 1 or 0, or leave it empty")
+    return _TRUTH.get(word)
 
 
-def _waveform(row: Row, cells: dict[str, str], columns: _Columns) -> Waveform:
-    samples = [row.cells[at] for at in columns.samples]
-    while samples and not samples[-1].strip():
-        samples.pop()
-    present = cells["present"].casefold().removesuffix(".0").removesuffix(",0")
-    if present and present not in _TRUTH:
-        raise row.error(f"present is {cells['present'][:40]!r}; write 1 or 0, or leave it empty")
+def _waveform(entry: wide.Entry, extra: dict[str, str], hints: Hints) -> Waveform:
+    row, cells = entry.row, entry.cells
+    given_hz = None if cells["sample_rate_hz"] else hints.sample_rate_hz
     return Waveform(
-        level_db=row.number(cells["level_db"], "level_db"),
-        samples=row.numbers(samples, "sample {}".format),
-        sample_rate_hz=row.number(cells["sample_rate_hz"], "sample_rate_hz"),
-        start_ms=row.number(cells["start_ms"] or "0", "start_ms"),
-        unit=fields.unit(row, cells["unit"]),
+        level_db=fields.level(row.place, entry.number("level_db"), "level_db"),
+        samples=entry.samples,
+        sample_rate_hz=given_hz or entry.number("sample_rate_hz"),
+        start_ms=entry.number("start_ms") if cells["start_ms"] else 0.0,
+        unit=fields.unit(row.place, cells["unit"] or hints.unit or ""),
         sweeps=row.count(cells["sweeps"] or "0", "sweeps") or None,
-        present=_TRUTH.get(present),
-        latencies_ms={
-            wave: row.number(cells[key], key) for wave, key in WAVE_COLUMNS.items() if cells[key]
-        },
-        extra={name: unprotect(row.cells[at]) for name, at in columns.extra.items()},
+        present=_truth(entry, "present"),
+        latencies_ms={wave: entry.number(key) for wave, key in WAVE_COLUMNS.items() if cells[key]},
+        extra={name: unprotect(cells[key]) for key, name in extra.items()},
         origin=row.place,
     )

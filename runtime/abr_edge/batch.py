@@ -1,0 +1,145 @@
+"""Many files, analysed one after another or on an executor, in constant memory."""
+
+import dataclasses
+import functools
+import itertools
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from abr_edge.analysis import Analysis, Model
+from abr_edge.analyzer import Analyzer
+from abr_edge.errors import InputError
+from abr_edge.readers.folders import Listing, join, list_files
+from abr_edge.readers.formats import read_file
+from abr_edge.readers.hints import Hints, make_hints
+from abr_edge.series import Series
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor, Future
+
+__all__ = ["Analysis", "Outcome", "analyze_files"]
+
+_FILES_IN_FLIGHT = 4 * (os.cpu_count() or 1)
+
+
+@dataclass
+class Outcome:
+    """What one file gave. `errors` and `skipped` are messages, each naming its place."""
+
+    analyses: list[Analysis] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
+    skipped: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that a worker needs. `options` are the Analyzer's, other than the species."""
+
+    hints: Hints
+    species: str | None = None
+    options: tuple[tuple[str, Any], ...] = ()
+    invert: bool = False
+    # A model may change on disk between jobs, so no job uses another's open analyzers.
+    token: bytes = field(default_factory=lambda: os.urandom(8))
+
+
+def analyze_files(
+    paths: Iterable[str | os.PathLike[str]],
+    *,
+    executor: "Executor | None" = None,
+    species: str | None = None,
+    sample_rate_hz: float | None = None,
+    unit: str | None = None,
+    calibration_db: float | Mapping[str, float] | None = None,
+    encoding: str | None = None,
+    **analyzer_options: Any,
+) -> Iterator[Outcome]:
+    """An outcome for each file in or under `paths`, in order. A bad file stops no other.
+
+    Files run on `executor`, of threads or processes, or else here. Without `species`, each
+    file's format chooses the model. The other options are those of `read` and of `Analyzer`.
+    """
+    hints = make_hints(sample_rate_hz, unit, calibration_db, encoding)
+    listing = list_files([paths] if isinstance(paths, str | os.PathLike) else paths)
+    if listing.errors or listing.skipped:
+        yield Outcome(errors=listing.errors, skipped=listing.skipped)
+    yield from run(Job(hints, species, tuple(analyzer_options.items())), listing, executor)
+
+
+def run(job: Job, listing: Listing, executor: "Executor | None") -> Iterator[Outcome]:
+    """One outcome for each file. A folder's last includes the series that span its files."""
+    _open(job.token, job.species, job.options)  # a bad model is one error, not one for each file
+    files = (item for folder in listing.folders for item in folder.items())
+    calls = (functools.partial(_analyze_file, job, path, named) for path, named in files)
+    done = _in_order(executor, calls) if executor else (call() for call in calls)
+    for folder in listing.folders:
+        parts: list[Series] = []
+        unread: list[Path] = []
+        for left, path in zip(range(len(folder), 0, -1), folder, strict=True):
+            outcome, own_parts, was_read = next(done)
+            parts += own_parts
+            unread += [] if was_read else [path]
+            if left == 1:
+                _analyze_into(outcome, job, join(parts, unread))
+            yield outcome
+
+
+def _in_order(executor: "Executor", calls: Iterator[Callable[[], Any]]) -> Iterator[Any]:
+    """Executor.map would submit every file at once, and let the results pile up."""
+    pending: deque[Future[Any]] = deque()
+    try:
+        pending.extend(map(executor.submit, itertools.islice(calls, _FILES_IN_FLIGHT)))
+        while pending:
+            pending.extend(map(executor.submit, itertools.islice(calls, 1)))
+            yield pending.popleft().result()
+    finally:
+        for future in pending:
+            future.cancel()
+
+
+def _analyze_file(job: Job, path: Path, named: bool) -> tuple[Outcome, list[Series], bool]:
+    content = read_file(path, job.hints, named)
+    outcome = Outcome(errors=list(content.errors), skipped=content.skipped)
+    _analyze_into(outcome, job, content.series)
+    return outcome, content.parts, not content.errors
+
+
+def _analyze_into(outcome: Outcome, job: Job, recordings: Iterable[Series]) -> None:
+    for series in recordings:
+        try:
+            outcome.analyses.append(_analyze(job, series))
+        except InputError as error:
+            if str(error) not in outcome.errors[-1:]:
+                outcome.errors.append(str(error))
+
+
+def _analyze(job: Job, series: Series) -> Analysis:
+    is_chosen = job.species or dict(job.options).get("model")
+    try:
+        species = job.species if is_chosen else series.species or None
+        analyzer, model = _open(job.token, species, job.options)
+    except InputError as error:
+        raise InputError(f"{series.source}: {error}; --species chooses another") from None
+    if not job.species and series.species not in ("", model.species):
+        doubt = f"the file implies a {series.species}, but the model is for a {model.species}"
+        series = dataclasses.replace(series, warnings=(*series.warnings, doubt))
+    if job.invert:
+        series = inverted(series)
+    return Analysis(series, analyzer.analyze(series), model)
+
+
+@functools.lru_cache(maxsize=8)
+def _open(
+    token: bytes, species: str | None, options: tuple[tuple[str, Any], ...]
+) -> tuple[Analyzer, Model]:
+    analyzer = Analyzer(species, **dict(options))
+    return analyzer, Model.of(analyzer)
+
+
+def inverted(series: Series) -> Series:
+    waveforms = [dataclasses.replace(w, samples=-w.samples) for w in series.waveforms]
+    return dataclasses.replace(series, waveforms=waveforms)

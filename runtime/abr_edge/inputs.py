@@ -1,0 +1,141 @@
+"""The recordings that a command was given: its flags for them, its progress and its messages."""
+
+import argparse
+import contextlib
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+from abr_edge import batch, commands
+from abr_edge.analysis import Analysis
+from abr_edge.errors import InputError
+from abr_edge.files import check_target
+from abr_edge.readers.folders import join, list_files
+from abr_edge.readers.formats import read_file
+from abr_edge.readers.hints import ANY_STIMULUS, make_hints
+from abr_edge.series import Series
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+_Item = TypeVar("_Item")
+# Under this, starting the workers takes longer than they save.
+_BYTES_FOR_A_POOL = 16 * 2**20
+
+
+def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="files or folders")
+    group = parser.add_argument_group("for what a file does not say")
+    group.add_argument("--sample-rate-hz", type=commands.positive(float), metavar="HZ")
+    group.add_argument("--unit", help="V, mV, uV, nV or arbitrary")
+    group.add_argument(
+        "--calibration-db",
+        type=_calibration,
+        action="append",
+        default=[],
+        metavar="[STIMULUS=]DB",
+        help="the level at 0 dB attenuation; repeat it for each stimulus",
+    )
+    group.add_argument("--encoding", help="of text that is not Unicode, such as cp1250 or gbk")
+    group.add_argument("--invert", action="store_true", help="for vertex-negative-up recordings")
+
+
+def add_analysis_arguments(parser: argparse.ArgumentParser) -> None:
+    add_reading_arguments(parser)
+    commands.add_engine_arguments(
+        parser, species_default="mouse for TDT, EPL and ABRA files, otherwise human"
+    )
+    parser.add_argument(
+        "--jobs", type=commands.positive(int), help="processes (default: all cores, if it helps)"
+    )
+
+
+def _calibration(text: str) -> tuple[str, float]:
+    stimulus, _, level_db = text.rpartition("=")
+    try:
+        return stimulus or ANY_STIMULUS, float(level_db)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not like 100 or 8000=95") from None
+
+
+class Inputs:
+    """Carries on past a bad file. Each error and skip is printed at once, and kept."""
+
+    def __init__(self, args: argparse.Namespace) -> None:
+        self._args = args
+        calibrations = dict(args.calibration_db)
+        self._hints = make_hints(args.sample_rate_hz, args.unit, calibrations, args.encoding)
+        self._listing = list_files(args.paths)
+        self._files = [file for folder in self._listing.folders for file in folder]
+        self.errors: list[str] = []
+        self.skipped: list[str] = []
+
+    @property
+    def status(self) -> int:
+        return commands.BAD_INPUT if self.errors else 0
+
+    def check_target(self, path: Path, *other_inputs: Path) -> None:
+        check_target(path, self._args.force, [*self._listing.inputs(), *other_inputs])
+
+    def series(self) -> Iterator[Series]:
+        return self._some(self._read())
+
+    def analyses(self) -> Iterator[Analysis]:
+        return self._some(self._analyze())
+
+    def _some(self, items: Iterable[_Item]) -> Iterator[_Item]:
+        self._tell(self._listing.errors, self._listing.skipped)
+        count = 0
+        for item in items:
+            count += 1
+            yield item
+        if not count and not self.errors:
+            paths = ", ".join(map(str, self._args.paths))
+            self._tell([f"{paths}: there is no recording here; check the path"], [])
+
+    def _read(self) -> Iterator[Series]:
+        for folder in self._listing.folders:
+            found, parts, unread = [], [], []
+            for path, named in folder.items():
+                content = read_file(path, self._hints, named)
+                self._tell(content.errors, content.skipped)
+                found += content.series
+                parts += content.parts
+                unread += [path] if content.errors else []
+            found += join(parts, unread)
+            yield from map(batch.inverted, found) if self._args.invert else found
+
+    def _analyze(self) -> Iterator[Analysis]:
+        args = self._args
+        names = ("engine", "model", "provider", "precision", "threads")
+        options = tuple((name, getattr(args, name)) for name in names)
+        job = batch.Job(self._hints, args.species, options, args.invert)
+        with self._pool() as pool:
+            for outcome in commands.progress(
+                batch.run(job, self._listing, pool), len(self._files), "file"
+            ):
+                self._tell(outcome.errors, outcome.skipped)
+                yield from outcome.analyses
+
+    def _pool(self) -> "contextlib.AbstractContextManager[Executor | None]":
+        count = min(self._args.jobs or self._worthwhile_jobs(), len(self._files))
+        if count < 2:
+            return contextlib.nullcontext()
+        from abr_edge.workers import process_pool  # multiprocessing is slow to import
+
+        return process_pool(count)
+
+    def _worthwhile_jobs(self) -> int:
+        if sum(os.path.getsize(f) for f in self._files if os.path.isfile(f)) < _BYTES_FOR_A_POOL:
+            return 1
+        return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+    def _tell(self, errors: Iterable[str], skipped: Iterable[str]) -> None:
+        for message in skipped:
+            commands.note(f"skipped {message}")
+            self.skipped.append(message)
+        for message in errors:
+            commands.complain(InputError(message))
+            self.errors.append(message)
