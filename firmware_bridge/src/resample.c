@@ -49,7 +49,9 @@ static inline float filter_weight(float x) {
     return (1.0f - square) * (1.0f - square * 0.25f) * (window2 * window2 * window);
 }
 
-abr_span abr_resample(const abr_settings *settings, const abr_waveform *waveform, float *values) {
+/* Inlined once for each format, which takes the choice out of the inner loop. */
+ABR_TILE abr_span resample(const abr_settings *settings, const abr_waveform *waveform,
+                           const uint32_t format, float *values) {
     const float per_ms = waveform->sample_rate_hz / 1000.0f;
     const float step = per_ms / abr_trace_per_ms(settings);
     const float stretch = abr_maxf(step, 1.0f), shrink = 1.0f / stretch, reach = REACH * stretch;
@@ -64,17 +66,25 @@ abr_span abr_resample(const abr_settings *settings, const abr_waveform *waveform
         abr_min(abr_trace_length(settings), abr_floor(((float)last + 0.02f - origin) / step) + 1)};
 
     /* Taking off the offset keeps precision, and keeps a flat waveform exactly flat. */
-    const float offset = sample_at(waveform->samples, waveform->format, skipped);
+    const float offset = sample_at(waveform->samples, format, skipped);
     for (int32_t point = span.first; point < span.end; point++) {
         const float centre = origin + (float)point * step;
         const int32_t to = abr_min(last, abr_floor(centre + reach));
         float sum = 0.0f, weights = 0.0f;
         for (int32_t i = abr_max(0, abr_ceil(centre - reach)); i <= to; i++) {
             const float weight = filter_weight(((float)i - centre) * shrink);
-            sum += weight * (sample_at(waveform->samples, waveform->format, skipped + i) - offset);
+            sum += weight * (sample_at(waveform->samples, format, skipped + i) - offset);
             weights += weight;
         }
         values[point] = sum / weights * waveform->scale;
     }
     return span;
+}
+
+abr_span abr_resample(const abr_settings *settings, const abr_waveform *waveform, float *values) {
+    switch (waveform->format) {
+    case ABR_FORMAT_INT16: return resample(settings, waveform, ABR_FORMAT_INT16, values);
+    case ABR_FORMAT_INT32: return resample(settings, waveform, ABR_FORMAT_INT32, values);
+    default: return resample(settings, waveform, ABR_FORMAT_FLOAT32, values);
+    }
 }

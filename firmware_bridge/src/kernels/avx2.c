@@ -64,15 +64,5 @@ AVX2 ABR_TILE void avx2_tile(const abr_conv *conv, const abr_block *block, uint3
     }
 }
 
-AVX2 void abr_conv_avx2(const abr_conv *conv) {
-    const abr_block *block = conv->blocks;
-    for (uint32_t channel = 0; channel < conv->channels; channel += ABR_LANES) {
-        uint32_t row = 0;
-        for (; row + AVX2_ROWS <= conv->rows; row += AVX2_ROWS) {
-            avx2_tile(conv, block, channel, row, AVX2_ROWS);
-        }
-        for (; row < conv->rows; row++) avx2_tile(conv, block, channel, row, 1);
-        block = abr_next_block(block, conv->groups);
-    }
-}
+AVX2 void abr_conv_avx2(const abr_conv *conv) { ABR_CONV_BY_TILES(conv, avx2_tile, AVX2_ROWS); }
 #endif

@@ -46,6 +46,14 @@ static int has_avx2(void) { return x86_has(0x06, 1u << 5, 0); }
 static int has_avx512_vnni(void) { return x86_has(0xE6, 1u << 16 | 1u << 30 | 1u << 31, 1u << 11); }
 #endif
 
+#if defined(ABR_HAS_NEON) && defined(ABR_GCC_ON_LINUX)
+#include <sys/auxv.h>
+#define ARM_HAS(hwcap_bit) (getauxval(AT_HWCAP) >> (hwcap_bit)&1u)
+#else
+#define ARM_HAS(hwcap_bit) 1 /* the build's flags promise it */
+#endif
+enum { ARMV7_NEON_BIT = 12, AARCH64_DOT_BIT = 20 };
+
 #define OFFER(kernel, supported)                                                                   \
     if ((supported) && index-- == 0) return *name = #kernel, abr_conv_##kernel
 
@@ -53,6 +61,17 @@ abr_kernel *abr_kernel_find(uint32_t index, const char **name) {
 #ifdef ABR_HAS_X86
     OFFER(avx512_vnni, has_avx512_vnni());
     OFFER(avx2, has_avx2());
+#endif
+#ifdef ABR_HAS_NEON_DOT
+    OFFER(neon_dot, ARM_HAS(AARCH64_DOT_BIT));
+#endif
+#if defined(ABR_HAS_NEON) && defined(__aarch64__)
+    OFFER(neon, 1);
+#elif defined(ABR_HAS_NEON)
+    OFFER(neon, ARM_HAS(ARMV7_NEON_BIT));
+#endif
+#ifdef ABR_HAS_ARM_DSP
+    OFFER(arm_dsp, 1);
 #endif
     OFFER(portable, 1);
     *name = NULL;

@@ -67,6 +67,33 @@ static inline uint8_t abr_requantize(int32_t sum, int32_t shift, int32_t zero, i
     return (uint8_t)(value < floor ? floor : value > 255 ? 255 : value);
 }
 
+typedef void abr_row_kernel(const abr_conv *conv, const abr_block *block, const uint8_t *input,
+                            uint8_t *output, uint32_t width);
+
+/* The loops around a kernel that computes one row of one block at a time. */
+static inline void abr_conv_by_rows(const abr_conv *conv, abr_row_kernel *row_kernel) {
+    const abr_block *block = conv->blocks;
+    for (uint32_t channel = 0; channel < conv->channels; channel += ABR_LANES) {
+        for (uint32_t row = 0; row < conv->rows; row++) {
+            row_kernel(conv, block, conv->input + row * conv->row_step,
+                       conv->output + row * conv->channels + channel,
+                       abr_block_width(conv, channel));
+        }
+        block = abr_next_block(block, conv->groups);
+    }
+}
+
+/* The same for tiles of several rows. A macro, so that each tile's height is a constant. */
+#define ABR_CONV_BY_TILES(conv, tile, height)                                                      \
+    const abr_block *block = (conv)->blocks;                                                       \
+    for (uint32_t channel = 0; channel < (conv)->channels; channel += ABR_LANES) {                 \
+        uint32_t row = 0;                                                                          \
+        for (; row + (height) <= (conv)->rows; row += (height))                                    \
+            tile(conv, block, channel, row, height);                                               \
+        for (; row < (conv)->rows; row++) tile(conv, block, channel, row, 1);                      \
+        block = abr_next_block(block, (conv)->groups);                                             \
+    }
+
 /* ---- Which kernels this build has. ABR_PORTABLE_ONLY leaves out all but plain C. ---- */
 
 #if defined(__GNUC__)
@@ -75,8 +102,12 @@ static inline uint8_t abr_requantize(int32_t sum, int32_t shift, int32_t zero, i
 #define ABR_UNROLL _Pragma("GCC unroll 16")
 #else
 #define ABR_TARGET(features)
-#define ABR_TILE static __forceinline
 #define ABR_UNROLL
+#ifdef _MSC_VER
+#define ABR_TILE static __forceinline
+#else
+#define ABR_TILE static inline
+#endif
 #endif
 
 /* MinGW's GCC can spill vectors to a misaligned stack (GCC bug 54412). The CMake build passes
@@ -85,11 +116,24 @@ static inline uint8_t abr_requantize(int32_t sum, int32_t shift, int32_t zero, i
 #define ABR_UNSAFE_VECTOR_SPILLS
 #endif
 
+/* There an ARM kernel can go beyond the build's flags, and be chosen at run time. */
+#if defined(__linux__) && defined(__GNUC__) && __GNUC__ >= 9 && defined(__ARM_ARCH)
+#define ABR_GCC_ON_LINUX
+#endif
+
 #if defined(ABR_PORTABLE_ONLY) || defined(ABR_UNSAFE_VECTOR_SPILLS)
 #elif defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))
 #define ABR_HAS_X86
+#elif defined(__ARM_NEON) || (defined(ABR_GCC_ON_LINUX) && __ARM_ARCH == 7 && defined(__ARM_FP))
+#define ABR_HAS_NEON
+#if defined(__aarch64__) && (defined(__ARM_FEATURE_DOTPROD) || defined(ABR_GCC_ON_LINUX))
+#define ABR_HAS_NEON_DOT
+#endif
+#elif defined(__ARM_FEATURE_SIMD32) && defined(__GNUC__) && (__GNUC__ >= 10 || defined(__clang__))
+#define ABR_HAS_ARM_DSP
 #endif
 
-abr_kernel abr_conv_portable, abr_conv_avx2, abr_conv_avx512_vnni;
+abr_kernel abr_conv_portable, abr_conv_avx2, abr_conv_avx512_vnni, abr_conv_neon, abr_conv_neon_dot,
+    abr_conv_arm_dsp;
 
 #endif

@@ -19,14 +19,4 @@ static void portable_row(const abr_conv *conv, const abr_block *block, const uin
     }
 }
 
-void abr_conv_portable(const abr_conv *conv) {
-    const abr_block *block = conv->blocks;
-    for (uint32_t channel = 0; channel < conv->channels; channel += ABR_LANES) {
-        for (uint32_t row = 0; row < conv->rows; row++) {
-            portable_row(conv, block, conv->input + row * conv->row_step,
-                         conv->output + row * conv->channels + channel,
-                         abr_block_width(conv, channel));
-        }
-        block = abr_next_block(block, conv->groups);
-    }
-}
+void abr_conv_portable(const abr_conv *conv) { abr_conv_by_rows(conv, portable_row); }

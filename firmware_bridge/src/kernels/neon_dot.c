@@ -1,0 +1,40 @@
+/* AArch64 with the dot-product extension: one sdot takes four input bytes into four channels. */
+#include "../maths.h"
+
+#include "kernel.h"
+
+#ifdef ABR_HAS_NEON_DOT
+#include "neon.h"
+
+#if defined(__ARM_FEATURE_DOTPROD)
+#define DOT
+#else
+#define DOT ABR_TARGET("arch=armv8.2-a+dotprod")
+#endif
+
+enum { DOT_ROWS = 4 };
+
+DOT ABR_TILE void dot_tile(const abr_conv *conv, const abr_block *block, uint32_t channel,
+                           uint32_t row, const uint32_t height) {
+    const uint8_t *input = conv->input + row * conv->row_step;
+    const int8_t *weights = abr_block_weights(block);
+    int32x4_t sums[DOT_ROWS][NEON_VECTORS];
+    ABR_UNROLL for (uint32_t r = 0; r < height; r++) {
+        ABR_UNROLL for (int v = 0; v < NEON_VECTORS; v++) sums[r][v] = vdupq_n_s32(0);
+    }
+    for (uint32_t group = 0; group < conv->groups; group++, input += 4, weights += ABR_GROUP_SIZE) {
+        ABR_UNROLL for (uint32_t r = 0; r < height; r++) {
+            const int8x16_t four = neon_load_group(input + r * conv->row_step);
+            ABR_UNROLL for (int v = 0; v < NEON_VECTORS; v++) {
+                sums[r][v] = vdotq_s32(sums[r][v], vld1q_s8(weights + 16 * v), four);
+            }
+        }
+    }
+    ABR_UNROLL for (uint32_t r = 0; r < height; r++) {
+        neon_store(conv, block, sums[r], conv->output + (row + r) * conv->channels + channel,
+                   abr_block_width(conv, channel));
+    }
+}
+
+DOT void abr_conv_neon_dot(const abr_conv *conv) { ABR_CONV_BY_TILES(conv, dot_tile, DOT_ROWS); }
+#endif
