@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 BUILT := pyproject.toml CMakeLists.txt firmware_bridge/CMakeLists.txt \
 	$(shell find firmware_bridge/include firmware_bridge/src models/released -type f)
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench evidence fuzz
 
 demo: $(VENV)/base
 	$(BIN)/abr-edge demo
@@ -17,9 +17,20 @@ lint: $(VENV)/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	find firmware_bridge -name '*.[ch]' -o -name '*.cpp' | xargs clang-format --dry-run --Werror
 
 bench: $(VENV)/dev
 	$(BIN)/pytest benchmarks $(ARGS)
+
+# Renews what follows from the models and the C source: firmware_bridge/models/, the bill of
+# materials, and the firmware and live figures. Needs ABR_EDGE_DATA and the Cortex-M toolchain.
+evidence: $(VENV)/dev
+	$(BIN)/python -m benchmarks.evidence
+
+# Ten minutes for each fuzzer.
+fuzz: $(VENV)/dev
+	for name in $(basename $(notdir $(wildcard firmware_bridge/fuzz/*.c))); do \
+		$(BIN)/python -m benchmarks.firmware.fuzz $$name || exit; done
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)

@@ -112,6 +112,11 @@ typedef struct abr_model_info {
  * Errors: ALIGNMENT, PACK_FORMAT, PACK_VERSION, PACK_CHECKSUM. */
 ABR_API abr_status abr_model_open(abr_model *model, const void *pack, uint32_t pack_size);
 
+/* A pack as an array, for flash. Not part of the library: `abr-edge sdk` writes it, and so does
+ * abr_edge_add_model() in CMake. */
+extern const uint32_t abr_model_pack[];
+extern const uint32_t abr_model_pack_size;
+
 ABR_API abr_status abr_model_describe(const abr_model *model, abr_model_info *info);
 
 /* Checks the checksum again, then takes the pack's known waveforms through preprocessing and both

@@ -2,7 +2,6 @@
 
 import ctypes
 import math
-import struct
 from collections.abc import Callable
 from typing import Any
 
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 
 from abr_edge import library
 from abr_edge.errors import InputError
+from abr_edge.library import check
 from abr_edge.pack import NETWORKS, SECTION_ALIGNMENT, read_settings
 from abr_edge.results import Level, Result, Status, Threshold, Wave
 from abr_edge.series import MICROVOLTS_PER_UNIT, WAVES, Series, Waveform
@@ -33,7 +33,7 @@ class Core:
         start = -self._pack.ctypes.data % SECTION_ALIGNMENT
         self._pack[start : start + len(pack)] = np.frombuffer(pack, np.uint8)
         self._model = _Handle()
-        _check(self._c.abr_model_open(self._model, self._pack.ctypes.data + start, len(pack)))
+        check(self._c.abr_model_open(self._model, self._pack.ctypes.data + start, len(pack)))
         if kernel and self._c.abr_model_use_kernel(self._model, kernel.encode()):
             raise InputError(f"no kernel {kernel!r} here; use {', '.join(library.kernels())}")
         self.settings = read_settings(pack)
@@ -41,26 +41,26 @@ class Core:
 
     @property
     def kernel(self) -> str:
-        info = _sized(library.MODEL_INFO)
-        _check(self._c.abr_model_describe(self._model, info))
+        info = library.sized(library.MODEL_INFO)
+        check(self._c.abr_model_describe(self._model, info))
         return str(library.MODEL_INFO.unpack(info)[-1].rstrip(b"\0").decode())
 
     def state_size(self, levels: int) -> int:
         if levels not in self._sizes:
             size = ctypes.c_uint32()
-            _check(self._c.abr_series_size(self._model, levels, ctypes.byref(size)))
+            check(self._c.abr_series_size(self._model, levels, ctypes.byref(size)))
             self._sizes[levels] = size.value
         return self._sizes[levels]
 
     def selftest(self) -> None:
-        memory = _memory(self.state_size(library.SELFTEST_LEVELS))
-        _check(self._c.abr_model_selftest(self._model, memory, ctypes.sizeof(memory)))
+        memory = library.memory(self.state_size(library.SELFTEST_LEVELS))
+        check(self._c.abr_model_selftest(self._model, memory, ctypes.sizeof(memory)))
 
     def run(self, network: str, tensor: NDArray[np.int8]) -> NDArray[np.float32]:
         """The native engine, as a Runner."""
         output = np.empty(self.settings.output_count(network), np.float32)
         state, index = self._new_state(self._model, 1), NETWORKS.index(network)
-        _check(
+        check(
             self._c.abr_series_run_network(
                 state, index, tensor.tobytes(), tensor.size, output.ctypes.data, output.size
             )
@@ -75,10 +75,10 @@ class Core:
         model = self._model
         if runner:
             model, callback = _Handle(*model), self._callback(runner, failures)
-            _check(self._c.abr_model_use_runner(model, callback, None))
+            check(self._c.abr_model_use_runner(model, callback, None))
         capacity = min(len({waveform.level_db for waveform in waveforms}), library.MAX_LEVELS)
         state = self._new_state(model, capacity)
-        levels, threshold = _sized(library.LEVEL, capacity), _sized(library.THRESHOLD)
+        levels, threshold = library.sized(library.LEVEL, capacity), library.sized(library.THRESHOLD)
         added = ctypes.c_uint32()
         with np.errstate(over="ignore"):
             samples = np.concatenate([w.samples for w in waveforms], dtype=np.float32)
@@ -90,13 +90,13 @@ class Core:
             raise failures[0]
         if status and added.value < len(waveforms):
             raise self._refusal(series, waveforms[added.value], status)
-        _check(status)
+        check(status)
         return _result(series, warnings, bytes(levels), bytes(threshold))
 
     def _new_state(self, model: Any, levels: int) -> Any:
         size = self.state_size(levels)
-        memory, handle = _memory(size), ctypes.c_void_p()
-        _check(self._c.abr_series_init(model, levels, memory, size, ctypes.byref(handle)))
+        memory, handle = library.memory(size), ctypes.c_void_p()
+        check(self._c.abr_series_init(model, levels, memory, size, ctypes.byref(handle)))
         return memory
 
     def _callback(self, runner: Runner, failures: list[BaseException]) -> Any:
@@ -129,20 +129,6 @@ class Core:
             library.ERROR_FULL: f"split it, since the limit is {library.MAX_LEVELS} levels",
         }
         return InputError(f"{place}: {library.status_text(status)}; {remedies[status]}")
-
-
-def _check(status: int) -> None:
-    if status:
-        raise InputError(library.status_text(status))
-
-
-def _memory(size: int) -> Any:
-    return (ctypes.c_uint64 * math.ceil(size / 8))()
-
-
-def _sized(layout: struct.Struct, count: int = 1) -> Any:
-    """Room for `count` structs, the first with its struct_size set."""
-    return (ctypes.c_uint32 * (layout.size // 4 * count))(layout.size)
 
 
 def _describe(series: Series, address: int) -> tuple[bytes, tuple[str, ...]]:

@@ -4,7 +4,9 @@ import ctypes
 import functools
 import struct
 from ctypes import c_char_p, c_int32, c_uint32, c_void_p
+from typing import Any
 
+from abr_edge.errors import InputError
 from abr_edge.resources import installed
 
 MAX_LEVELS = 256
@@ -50,6 +52,21 @@ def load() -> ctypes.CDLL:
         call = getattr(library, name)
         call.restype, call.argtypes = returns, takes
     return library
+
+
+def check(status: int) -> None:
+    if status:
+        raise InputError(status_text(status))
+
+
+def memory(size: int) -> Any:
+    """Zeroed, and aligned for a state."""
+    return (ctypes.c_uint64 * -(-size // 8))()
+
+
+def sized(layout: struct.Struct, count: int = 1) -> Any:
+    """Room for `count` structs, the first with its struct_size set."""
+    return (c_uint32 * (layout.size // 4 * count))(layout.size)
 
 
 def version() -> str:

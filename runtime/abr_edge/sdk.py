@@ -10,13 +10,6 @@ from abr_edge.resources import installed
 _INCLUDE = re.compile(r'^#include "(.+)"\n', re.MULTILINE)
 _HEADER = "abr_edge.h"
 _WORDS_PER_LINE = 8
-_DECLARATIONS = """\
-/* The model in abr_edge.c: abr_model_open(&model, abr_model_pack, abr_model_pack_size). */
-extern const uint32_t abr_model_pack[];
-extern const uint32_t abr_model_pack_size;
-
-"""
-_END_OF_DECLARATIONS = "#ifdef __cplusplus\n}\n"
 
 
 def model_source(pack: bytes) -> str:
@@ -36,7 +29,6 @@ def amalgamate(pack: bytes) -> dict[str, bytes]:
     """The two files, by name."""
     bridge = installed("firmware_bridge")
     header = (bridge / "include" / _HEADER).read_text("utf-8")
-    header = header.replace(_END_OF_DECLARATIONS, _DECLARATIONS + _END_OF_DECLARATIONS)
     seen: set[str] = {_HEADER}
     sources = sorted((bridge / "src").rglob("*.c"), key=Path.as_posix)
     parts = [

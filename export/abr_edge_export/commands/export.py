@@ -30,13 +30,12 @@ def run(args: argparse.Namespace) -> int:
     checkpoint = load_checkpoint(args.checkpoint, args.architecture)
     wave = checkpoint.settings.key_wave
     labelled = [series for table in args.data for series in read_labelled(table, wave)]
-    export_and_print(checkpoint, args.output, labelled, args.force)
-    return 0
+    return export_and_print(checkpoint, args.output, labelled, args.force)
 
 
 def export_and_print(
     checkpoint: "Checkpoint", folder: Path, labelled: Sequence[Series], overwrite: bool
-) -> None:
+) -> int:
     from abr_edge_export.check import check_table
     from abr_edge_export.folder import ToleranceError, export
 
@@ -44,7 +43,9 @@ def export_and_print(
         exported = export(checkpoint, folder, labelled, overwrite)
     except ToleranceError as error:
         print(check_table(error.checks))
-        raise
+        commands.complain(error)
+        return commands.FAILED
     print(check_table(exported.checks))
     for text in exported.notes:
         commands.note(text)
+    return 0

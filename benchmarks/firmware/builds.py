@@ -1,0 +1,36 @@
+"""CMake builds of firmware_bridge/, and running what they make."""
+
+import os
+import subprocess
+from pathlib import Path
+
+from benchmarks.firmware import BRIDGE
+
+TIMEOUT_S = 300
+
+
+def run(*command: object, timeout_s: float = TIMEOUT_S, **options) -> str:
+    """Its output. A failure or a warning from a compiler is an error."""
+    done = subprocess.run(
+        [str(word) for word in command],
+        capture_output=True,
+        text=True,
+        timeout=timeout_s,
+        check=False,
+        **options,
+    )
+    output = done.stdout + done.stderr
+    if done.returncode or "warning:" in output.replace("warning: nic", ""):
+        raise RuntimeError(f"{' '.join(done.args)}\n{output[-6000:]}")
+    return done.stdout
+
+
+def build(folder: Path, *options: str, source: Path = BRIDGE, port: str | None = None) -> Path:
+    toolchain = [f"--toolchain={BRIDGE}/ports/toolchains/{port}.cmake"] if port else []
+    run("cmake", "-S", source, "-B", folder, *toolchain, *options)
+    run("cmake", "--build", folder, "--parallel", os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL", 2))
+    return folder
+
+
+def ctest(folder: Path, **options) -> str:
+    return run("ctest", "--test-dir", folder, "--verbose", "--no-tests=error", **options)

@@ -1,0 +1,58 @@
+"""What the library costs on a Cortex-M4, counted on QEMU."""
+
+import struct
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from abr_edge_models.simulator import Ear, Recorder, record
+from benchmarks.firmware import board, link
+
+LEVELS = 16
+_NETWORK_OFFSETS_AT, _NETWORK_HEADER_BYTES = 104, 48  # src/pack.h and src/network.h
+
+
+@dataclass(frozen=True)
+class Costs:
+    """Sizes in bytes, and the rest in instructions."""
+
+    flash: int
+    ram: int
+    stack: int
+    waveform: int
+    new_reference: int
+    selftest: int
+    network: int
+    macs: int
+
+
+def measure(image: Path, pack: bytes) -> Costs:
+    """On long waveforms at a high rate, so that preprocessing is not flattered."""
+    recorder = Recorder(sample_rate_hz=48_000, start_ms=0, end_ms=1024 / 48)
+    ear, levels_db = Ear("normal", 1500, "click", 10), np.arange(LEVELS)[::-1] * 5.0
+    series = record(np.random.default_rng(0), ear, recorder, levels_db, 0.03)
+    script = link.Script(pack)
+    script.analyze(series, "int16")
+    script.analyze(replace(series, waveforms=[*series.waveforms[1:], series.waveforms[0]]), "int16")
+    script.run_network("waveform")
+    answers = board.converse(image, script.exchanges)
+    assert all(answer.reply[:4] == link.words(0) for answer in answers)
+    adds = [answer.instructions for answer in answers if answer.kind == link.ADD]
+    return Costs(
+        *board.footprint(image),
+        stack=answers[-1].stack_bytes,
+        waveform=max(adds[:-1]),
+        new_reference=adds[-1],
+        selftest=answers[1].instructions,
+        network=answers[-1].instructions,
+        macs=_waveform_macs(pack),
+    )
+
+
+def _waveform_macs(pack: bytes) -> int:
+    (start,) = struct.unpack_from("<I", pack, _NETWORK_OFFSETS_AT)
+    (count,) = struct.unpack_from("<I", pack, start + 4)
+    layers = np.frombuffer(pack, "<u4", 14 * count, start + _NETWORK_HEADER_BYTES).reshape(-1, 14)
+    rows, channels, _, groups = layers[:, 7:11].T
+    return int((rows * channels * groups * 4).sum())

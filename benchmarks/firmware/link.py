@@ -1,0 +1,93 @@
+"""Requests as firmware_bridge/tools/link.h defines them, with the replies that this PC gives."""
+
+import ctypes
+import struct
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from abr_edge import Series, Waveform, library
+from abr_edge.pack import NETWORKS, read_settings
+from abr_edge.series import MICROVOLTS_PER_UNIT
+
+DESCRIBE, SELFTEST, SERIES, ADD, LEVEL, THRESHOLD, NETWORK = range(1, 8)
+END = bytes(4)
+FORMATS = ("float32", "int16", "int32")
+
+
+@dataclass(frozen=True)
+class Exchange:
+    kind: int
+    arguments: bytes
+    reply: bytes
+
+    @property
+    def request(self) -> bytes:
+        return words(self.kind) + self.arguments + bytes(-len(self.arguments) % 4)
+
+
+def words(*values: int) -> bytes:
+    return struct.pack(f"<{len(values)}I", *values)
+
+
+def framed(message: bytes) -> bytes:
+    return words(len(message)) + message
+
+
+def as_vectors(exchanges: Sequence[Exchange]) -> bytes:
+    return b"".join(framed(each.request) + framed(each.reply) for each in exchanges) + END
+
+
+class Script:
+    """Calls the installed library directly, so that link.c is tested too."""
+
+    def __init__(self, pack: bytes) -> None:
+        self.exchanges: list[Exchange] = []
+        self._c, self._pack, self._settings = library.load(), pack, read_settings(pack)
+        self._model, self._series = (ctypes.c_uint64 * 8)(), (ctypes.c_uint64 * 2**16)()
+        assert self._c.abr_model_open(self._model, pack, len(pack)) == 0
+        self._note(DESCRIBE, b"", 0, pack[12:16])
+        self._note(SELFTEST, b"", 0)
+
+    def start(self, levels: int) -> None:
+        size, handle = ctypes.sizeof(self._series), ctypes.byref(ctypes.c_void_p())
+        status = self._c.abr_series_init(self._model, levels, self._series, size, handle)
+        self._note(SERIES, words(levels), status)
+
+    def add(self, w: Waveform, form: str = "float32") -> None:
+        scale = 1.0 if form == "float32" else np.abs(w.samples).max() / np.iinfo(form).max * 2
+        samples = (w.samples / (scale or 1)).astype(form)
+        described = library.WAVEFORM.pack(
+            *(library.WAVEFORM.size, len(samples), FORMATS.index(form), w.unit == "arbitrary"),
+            *((scale or 1) * MICROVOLTS_PER_UNIT[w.unit], w.sample_rate_hz, w.start_ms, w.level_db),
+            *(w.sweeps or 0, 0, samples.ctypes.data),
+        )
+        level = library.sized(library.LEVEL)
+        status = self._c.abr_series_add(self._series, described, level)
+        self._note(ADD, described[4:36] + samples.tobytes(), status, bytes(level))
+
+    def read_results(self) -> None:
+        threshold, level = library.sized(library.THRESHOLD), library.sized(library.LEVEL)
+        status = self._c.abr_series_threshold(self._series, threshold)
+        self._note(THRESHOLD, b"", status, bytes(threshold))
+        for index in range(threshold[-1]):
+            status = self._c.abr_series_level(self._series, index, level)
+            self._note(LEVEL, words(index), status, bytes(level))
+
+    def analyze(self, series: Series, form: str = "float32") -> None:
+        self.start(len({waveform.level_db for waveform in series.waveforms}))
+        for waveform in series.waveforms:
+            self.add(waveform, form)
+        self.read_results()
+
+    def run_network(self, network: str) -> None:
+        self.start(1)
+        tensor = np.random.default_rng(0).bytes(np.prod(self._settings.input_shape(network)))
+        counts = words(NETWORKS.index(network), len(tensor), self._settings.output_count(network))
+        self._note(NETWORK, counts + tensor, 0)
+
+    def _note(self, kind: int, arguments: bytes, status: int, result: bytes = b"") -> None:
+        self.exchanges.append(
+            Exchange(kind, arguments, words(status) + (b"" if status else result))
+        )

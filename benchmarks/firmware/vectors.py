@@ -1,0 +1,50 @@
+"""The conformance vectors and the examples' recording. All are simulated."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from abr_edge_models.simulator import Ear, Recorder, adult_series, record
+from benchmarks.firmware import link
+
+# Hearing, threshold, sample rate, window, number format, noise in microvolts.
+_CASES = (
+    ("normal", 15, 20_000, (-1, 15), "float32", 0.025),
+    ("cochlear", 45, 44_100, (0, 12), "int16", 0.04),
+    ("conductive", 35, 5000, (-2, 21), "int32", 0.02),
+    ("neural", -20, 24_414, (0, 10), "int16", 0.01),
+    ("deaf", 200, 16_000, (1, 20), "int16", 0.03),
+    ("normal", 30, 10_000, (0, 15), "int16", 0.3),
+)
+
+
+def conformance_script(pack: bytes) -> link.Script:
+    """Every rate, format and order of levels that takes the code down a different path."""
+    rng, script = np.random.default_rng(0), link.Script(pack)
+    for hearing, threshold_db, rate_hz, window_ms, form, noise_uv in _CASES:
+        ear, levels_db = Ear(hearing, 1500, "click", threshold_db), np.arange(80.0, 0, -15)
+        series = record(rng, ear, Recorder(rate_hz, *window_ms), levels_db, noise_uv)
+        order = rng.permutation([*range(len(levels_db)), 2])
+        script.analyze(replace(series, waveforms=[series.waveforms[i] for i in order]), form)
+
+    loud, quiet, *_ = adult_series(0).waveforms
+    script.start(3)
+    script.read_results()
+    for w in (
+        replace(loud, samples=-loud.samples, sweeps=1000),
+        replace(loud, samples=-quiet.samples, sweeps=3000),
+        replace(quiet, samples=0 * quiet.samples),
+        replace(quiet, samples=np.full(300, np.nan)),
+        replace(quiet, samples=quiet.samples[:50]),
+        replace(quiet, samples=quiet.samples * 1e-40, level_db=0),  # subnormal numbers
+        replace(quiet, level_db=5),
+    ):
+        script.add(w)
+    script.read_results()
+    return script
+
+
+def example_recording() -> bytes:
+    """A line for each level: its dB, then nanovolts at 10 kHz from -1 ms."""
+    rows = ([w.level_db, *np.rint(1000 * w.samples[::2])] for w in adult_series(0).waveforms)
+    return "".join(" ".join(str(int(value)) for value in row) + "\n" for row in rows).encode()

@@ -1,0 +1,33 @@
+/* The few registers that the firmware uses. For another board, change the UART's. */
+#ifndef BOARD_H
+#define BOARD_H
+
+#include <stdint.h>
+
+#define REGISTER(address) (*(volatile uint32_t *)(address))
+
+#define UART_DATA REGISTER(0x40004000)
+#define UART_STATE REGISTER(0x40004004)
+#define UART_CONTROL REGISTER(0x40004008)
+#define UART_DIVIDER REGISTER(0x40004010)
+enum { UART_TX = 1, UART_RX = 2 }; /* in STATE: its buffer is full; in CONTROL: enabled */
+
+#define SYSTICK_CONTROL REGISTER(0xE000E010)
+#define SYSTICK_RELOAD REGISTER(0xE000E014)
+#define SYSTICK_VALUE REGISTER(0xE000E018)
+enum { SYSTICK_ON_CPU_CLOCK = 5, SYSTICK_MASK = 0xFFFFFF, CPU_CLOCK_HZ = 25000000 };
+
+static inline void board_enable_fpu(void) {
+    REGISTER(0xE000ED88) |= 0xFu << 20;
+    __asm__ volatile("dsb\nisb" ::: "memory");
+}
+
+static inline void board_restart(void) {
+    REGISTER(0xE000ED0C) = 0x05FA0004u;
+    for (;;) continue;
+}
+
+/* From the linker script. */
+extern uint32_t stack_bottom[], stack_top[], bss_start[], bss_end[];
+
+#endif

@@ -1,0 +1,63 @@
+/* Answers requests (tools/link.h) on the UART, with the model in flash. After each reply come two
+ * words: the clock ticks that it took, and the most stack used so far. An empty or oversized
+ * request restarts the board. */
+#include "board.h"
+#include "link.h"
+
+enum { SERIES_BYTES = 24 * 1024, MAX_SAMPLE_BYTES = 4096, BAUD = 115200 };
+#define STACK_PAINT 0xA5C3E187u
+
+static uint64_t series_memory[SERIES_BYTES / 8];
+static uint32_t request[LINK_HEADER_WORDS + MAX_SAMPLE_BYTES / 4];
+static link_reply reply;
+static link_state state;
+
+static void receive(void *data, uint32_t size) {
+    for (uint8_t *byte = data; size--; byte++) {
+        while (!(UART_STATE & UART_RX)) continue;
+        *byte = (uint8_t)UART_DATA;
+    }
+}
+
+static void send(const void *data, uint32_t size) {
+    for (const uint8_t *byte = data; size--; byte++) {
+        while (UART_STATE & UART_TX) continue;
+        UART_DATA = *byte;
+    }
+}
+
+static void paint_stack(void) {
+    volatile uint32_t *in_use;
+    __asm__ volatile("mov %0, sp" : "=r"(in_use));
+    for (volatile uint32_t *word = stack_bottom; word < in_use; word++) *word = STACK_PAINT;
+}
+
+static uint32_t stack_used(void) {
+    const uint32_t *word = stack_bottom;
+    while (*word == STACK_PAINT) word++;
+    return (uint32_t)((uintptr_t)stack_top - (uintptr_t)word);
+}
+
+int main(void) {
+    paint_stack();
+    UART_DIVIDER = CPU_CLOCK_HZ / BAUD;
+    UART_CONTROL = UART_TX | UART_RX;
+    SYSTICK_RELOAD = SYSTICK_MASK;
+    SYSTICK_CONTROL = SYSTICK_ON_CPU_CLOCK;
+    state.series_memory = (link_memory){series_memory, sizeof series_memory};
+    /* If this fails, every request is answered with ABR_ERROR_NOT_READY. */
+    abr_model_open(&state.model, abr_model_pack, abr_model_pack_size);
+
+    for (uint32_t size;;) {
+        receive(&size, sizeof size);
+        if (size == 0 || size > sizeof request) return 0;
+        receive(request, size);
+        SYSTICK_VALUE = 0; /* restarts the count */
+        size = link_answer(&state, request, size, &reply);
+        const uint32_t ticks = -SYSTICK_VALUE & SYSTICK_MASK, stack = stack_used();
+        send(&size, sizeof size);
+        send(&reply, size);
+        send(&ticks, sizeof ticks);
+        send(&stack, sizeof stack);
+    }
+}

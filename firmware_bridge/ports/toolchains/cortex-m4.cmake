@@ -1,0 +1,7 @@
+set(CMAKE_SYSTEM_NAME Generic)
+set(CMAKE_SYSTEM_PROCESSOR cortex-m4)
+set(CMAKE_C_COMPILER arm-none-eabi-gcc)
+set(CMAKE_C_FLAGS_INIT "-mcpu=cortex-m4 -mthumb -mfloat-abi=hard -mfpu=fpv4-sp-d16")
+string(APPEND CMAKE_C_FLAGS_INIT " -ffunction-sections -fdata-sections")
+set(CMAKE_C_FLAGS_RELEASE "-O2" CACHE STRING "-O3 costs flash and stack for little speed")
+set(CMAKE_TRY_COMPILE_TARGET_TYPE STATIC_LIBRARY)

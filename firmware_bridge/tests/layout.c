@@ -1,0 +1,63 @@
+/* Programs already built depend on these numbers. A release may add to them, but change none. */
+#include "check.h"
+
+#include <stddef.h>
+
+#define AT(type, field, offset) CHECK(offsetof(type, field) == (offset))
+/* Each constant has the value of its place in the list. */
+#define IN_ORDER(value_of_i, ...)                                                                  \
+    do {                                                                                           \
+        const int32_t values[] = {__VA_ARGS__};                                                    \
+        for (int32_t i = 0; i < (int32_t)COUNT(values); i++) CHECK(values[i] == (value_of_i));     \
+    } while (0)
+
+/* clang-format off */
+static void structs(void) {
+    CHECK(sizeof(abr_model) == 64);
+
+    CHECK(sizeof(abr_model_info) == 52);
+    AT(abr_model_info, pack_version, 4); AT(abr_model_info, checksum, 8);
+    AT(abr_model_info, waves, 12); AT(abr_model_info, min_end_ms, 16);
+    AT(abr_model_info, species, 20); AT(abr_model_info, kernel, 36);
+
+    CHECK(sizeof(abr_waveform) == 40 + sizeof(void *));
+    AT(abr_waveform, sample_count, 4); AT(abr_waveform, format, 8); AT(abr_waveform, unit, 12);
+    AT(abr_waveform, scale, 16); AT(abr_waveform, sample_rate_hz, 20);
+    AT(abr_waveform, start_ms, 24); AT(abr_waveform, level_db, 28); AT(abr_waveform, sweeps, 32);
+    AT(abr_waveform, samples, 40);
+
+    CHECK(sizeof(abr_wave) == 16);
+    AT(abr_wave, latency_ms, 4); AT(abr_wave, trough_ms, 8); AT(abr_wave, amplitude, 12);
+
+    CHECK(sizeof(abr_level) == 96);
+    AT(abr_level, level_db, 4); AT(abr_level, present, 8); AT(abr_level, probability, 12);
+    AT(abr_level, waves, 16);
+
+    CHECK(sizeof(abr_threshold) == 20);
+    AT(abr_threshold, status, 4); AT(abr_threshold, level_db, 8);
+    AT(abr_threshold, needs_review, 12); AT(abr_threshold, level_count, 16);
+}
+/* clang-format on */
+
+static void constants(void) {
+    IN_ORDER(i, ABR_OK, ABR_ERROR_NULL, ABR_ERROR_STRUCT_SIZE, ABR_ERROR_NOT_READY,
+             ABR_ERROR_ARGUMENT, ABR_ERROR_MEMORY_SIZE, ABR_ERROR_ALIGNMENT, ABR_ERROR_PACK_FORMAT,
+             ABR_ERROR_PACK_VERSION, ABR_ERROR_PACK_CHECKSUM, ABR_ERROR_SAMPLE_RATE,
+             ABR_ERROR_WINDOW, ABR_ERROR_SAMPLES, ABR_ERROR_MIXED_UNITS, ABR_ERROR_FULL,
+             ABR_ERROR_KERNEL, ABR_ERROR_RUNNER, ABR_ERROR_SELFTEST);
+    IN_ORDER(i, ABR_WAVE_I, ABR_WAVE_II, ABR_WAVE_III, ABR_WAVE_IV, ABR_WAVE_V);
+    IN_ORDER(i, ABR_FORMAT_FLOAT32, ABR_FORMAT_INT16, ABR_FORMAT_INT32);
+    IN_ORDER(i, ABR_UNIT_MICROVOLTS, ABR_UNIT_ARBITRARY);
+    IN_ORDER(i, ABR_NETWORK_WAVEFORM, ABR_NETWORK_THRESHOLD);
+    IN_ORDER(i, ABR_THRESHOLD_INCONCLUSIVE, ABR_THRESHOLD_NO_RESPONSE, ABR_THRESHOLD_FOUND,
+             ABR_THRESHOLD_AT_OR_BELOW_LOWEST);
+    IN_ORDER(1 << i, ABR_REVIEW_UNCERTAIN, ABR_REVIEW_INCONSISTENT, ABR_REVIEW_ONE_LEVEL,
+             ABR_REVIEW_NO_GROWTH, ABR_REVIEW_LATENCY_ORDER, ABR_REVIEW_INVERTED, ABR_REVIEW_FLAT,
+             ABR_REVIEW_SHORT_WINDOW, ABR_REVIEW_NOISY, ABR_REVIEW_UNIT, ABR_REVIEW_OTHER_SPECIES);
+}
+
+int main(void) {
+    structs();
+    constants();
+    return 0;
+}

@@ -1,1 +1,0 @@
-"""Published methods, written from their papers, behind `abr_edge.methods.Method`."""

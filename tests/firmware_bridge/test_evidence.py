@@ -1,0 +1,25 @@
+"""What follows from the released models is up to date."""
+
+import pytest
+
+from benchmarks.evidence import model_names
+from benchmarks.firmware import BRIDGE, RENEW, ROOT, released_packs, sbom
+
+
+def holds(name, content):
+    return (BRIDGE / name).exists() and (BRIDGE / name).read_bytes() == content
+
+
+@pytest.mark.parametrize("species", released_packs())
+def test_the_bridge_has_the_released_pack(species):
+    assert holds(f"models/{species}.abrpack", released_packs()[species]), f"the copy {RENEW}"
+
+
+def test_the_bill_of_materials_lists_the_released_packs():
+    assert holds("sbom.cdx.json", sbom.bill_of_materials(released_packs())), f"it {RENEW}"
+
+
+@pytest.mark.parametrize("page", ["figures-firmware.md"])
+def test_the_figures_are_of_the_released_packs(page):
+    current = model_names(released_packs()) in (ROOT / "docs" / page).read_text("utf-8")
+    assert current, f"{page} {RENEW}"

@@ -1,0 +1,134 @@
+"""Each way of taking the library, with the examples as its users."""
+
+import os
+
+import numpy as np
+import pytest
+
+import abr_edge
+from abr_edge import library
+from benchmarks.firmware import BRIDGE, released_packs
+from benchmarks.firmware.builds import build, run
+
+EXAMPLES, PACK = BRIDGE / "examples", BRIDGE / "models/human.abrpack"
+EAR = EXAMPLES / "simulated_ear.txt"
+STRICT = ("-Wall", "-Wextra", "-pedantic")
+
+
+@pytest.fixture(scope="module")
+def results():
+    """After each waveform of the examples' ear."""
+    rows = np.loadtxt(EAR)
+    waveforms = [abr_edge.Waveform(row[0], row[1:], 10_000, -1, "nV") for row in rows]
+    analyzer = abr_edge.Analyzer(model=PACK)
+    results = [analyzer.analyze(abr_edge.Series(waveforms[: i + 1])) for i in range(len(rows))]
+    assert results[-1].threshold.status == "found"
+    return results
+
+
+@pytest.fixture(scope="module")
+def prefix(host_build, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("prefix")
+    run("cmake", "--install", host_build, "--prefix", folder)
+    return folder
+
+
+def assert_shows(results, *command, **options):
+    lines = run(*command, input=EAR.read_text(), **options).splitlines()
+    for line, result in zip(lines, results, strict=False):
+        level = result.levels[-1]
+        wave = f"Wave V at {level.waves['V'].latency_ms:.2f} ms" if level.present else "no Wave V"
+        assert line == f"{level.level_db:g} dB: {wave}"
+    assert f" {results[-1].threshold.level_db:g} dB" in lines[len(results)]
+
+
+def test_the_c_example(host_build, results):
+    assert_shows(results, host_build / "example_series")
+
+
+def test_the_cpp_example_with_pkg_config(tool, prefix, results, tmp_path):
+    (package,) = prefix.rglob("abr_edge.pc")
+    flags = run(tool("pkg-config"), "--cflags", "--libs", package).split()
+    program, deaf = tmp_path / "two_ears", tmp_path / "deaf.txt"
+    source = EXAMPLES / "two_ears.cpp"
+    run(tool("g++"), "-std=c++11", *STRICT, "-pthread", source, *flags, "-o", program)
+    deaf.write_text("80" + " 0" * 160)
+    env = os.environ | {"LD_LIBRARY_PATH": str(package.parents[1])}
+    left, right = run(program, PACK, EAR, deaf, env=env).splitlines()
+    assert left.startswith(f"Left: {results[-1].threshold.level_db:g} dB")
+    assert right == "Right: inconclusive, needs review"
+
+
+def test_the_csharp_example(tool, host_build, results, tmp_path):
+    run(tool("mcs"), "-warnaserror", f"-out:{tmp_path}/Series.exe", EXAMPLES / "Series.cs")
+    env = os.environ | {"LD_LIBRARY_PATH": str(host_build)}
+    assert_shows(results, tool("mono"), tmp_path / "Series.exe", PACK, env=env)
+
+
+@pytest.mark.parametrize(
+    "line",
+    ["find_package(abr_edge 0.1 REQUIRED)", f"add_subdirectory({BRIDGE} abr_edge)"],
+    ids=["find_package", "add_subdirectory"],
+)
+def test_a_cmake_project(line, prefix, results, tmp_path):
+    (tmp_path / "CMakeLists.txt").write_text(f"""
+        cmake_minimum_required(VERSION 3.21)
+        project(recorder C)
+        {line}
+        add_executable(recorder {EXAMPLES}/series.c)
+        target_link_libraries(recorder PRIVATE abr_edge::abr_edge)
+        abr_edge_add_model(recorder ${{ABR_EDGE_MODELS}}/human.abrpack)
+    """)
+    folder = build(tmp_path / "build", f"-DCMAKE_PREFIX_PATH={prefix}", source=tmp_path)
+    assert_shows(results, folder / "recorder")
+    assert not list(folder.rglob("test_*"))
+
+
+@pytest.mark.parametrize(
+    ("compiler", "emulator"),
+    [
+        ("gcc -march=native", ""),
+        ("clang -march=native", ""),
+        ("aarch64-linux-gnu-gcc -static", "qemu-aarch64"),
+    ],
+)
+def test_the_sdk_conforms_where_the_compiler_would_fuse(compiler, emulator, cli, tool, tmp_path):
+    """Default dialects fuse multiply-adds, unless the source stops them."""
+    assert cli("sdk", tmp_path)[0] == 0
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["abr_edge.c", "abr_edge.h"]
+    name, *flags = compiler.split()
+    sources = (tmp_path / "abr_edge.c", BRIDGE / "tools/conformance.c", BRIDGE / "tools/link.c")
+    run(tool(name), *flags, "-O2", *STRICT, f"-I{tmp_path}", *sources, "-o", tmp_path / "runner")
+    run(*map(tool, emulator.split()), tmp_path / "runner", PACK, PACK.with_suffix(".vectors"))
+
+
+def test_the_sdk_holds_the_model_and_keeps_edits(cli, tool, results, tmp_path):
+    cli("sdk", tmp_path, "--model", PACK)
+    sources = (tmp_path / "abr_edge.c", EXAMPLES / "series.c")
+    run(tool("gcc"), "-std=c99", *STRICT, f"-I{tmp_path}", *sources, "-o", tmp_path / "example")
+    assert_shows(results, tmp_path / "example")
+    (tmp_path / "abr_edge.h").write_text("edited")
+    status, _, error = cli("sdk", tmp_path)
+    assert status == 2 and "--force" in error and (tmp_path / "abr_edge.h").read_text() == "edited"
+
+
+def test_fast_math_is_refused(tool):
+    with pytest.raises(RuntimeError, match="IEEE"):
+        run(
+            tool("gcc"),
+            "-ffast-math",
+            "-fsyntax-only",
+            f"-I{BRIDGE}/include",
+            BRIDGE / "src/text.c",
+        )
+
+
+@pytest.mark.parametrize("species", released_packs())
+def test_selftest_tries_every_kernel_and_refuses_damage(species, cli, tmp_path):
+    status, output, _ = cli("selftest", "--species", species)
+    assert status == 0 and output.count("passed") == len(library.kernels())
+    pack = bytearray(released_packs()[species])
+    pack[5000] ^= 1
+    (tmp_path / "model.abrpack").write_bytes(pack)
+    status, _, error = cli("selftest", "--model", tmp_path)
+    assert status == 2 and "checksum" in error
