@@ -10,7 +10,8 @@ from torch import nn
 
 from abr_edge import Analyzer, Series
 from abr_edge.engines import variants
-from abr_edge.evaluation import Rate, Scores, score
+from abr_edge.evaluation import LATENCY_TOLERANCE_MS, Scores, score
+from abr_edge.evaluation.intervals import Rate
 from abr_edge.model_folder import network_file
 from abr_edge.output.columns import align
 from abr_edge.pack import PACK_FILE, has_networks
@@ -60,7 +61,11 @@ def check_folder(
             continue
         analyzer = Analyzer(engine=engine, model=folder, precision=precision)
         pairs = [(series, analyzer.analyze(series)) for series in labelled]
-        scores = score(pairs, analyzer.settings.key_wave) if pairs else None
+        scores = (
+            score(pairs, analyzer.settings.key_wave, LATENCY_TOLERANCE_MS[analyzer.species])
+            if pairs
+            else None
+        )
         for name, network in traced.items():
             file = PACK_FILE if engine == "native" else network_file(name, precision, engine)
             actual = np.array([analyzer.run_network(name, tensor) for tensor in network.unseen])

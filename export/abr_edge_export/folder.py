@@ -81,7 +81,7 @@ def export(
 def _simulated_inputs(checkpoint: Checkpoint, seed: int, count: int) -> dict[str, NDArray[np.int8]]:
     """Simulated only, so that anyone with the checkpoint gets the same files."""
     settings = checkpoint.settings
-    examples = list(draw(np.random.default_rng([2025, seed]), settings, TrainingData(), count, 0))
+    examples = list(draw(np.random.default_rng([2025, seed]), settings, TrainingData(), count))
     run = functools.partial(predict, checkpoint.networks["waveform"])
     return {
         "waveform": waveform_dataset(settings, examples).inputs,

@@ -65,7 +65,7 @@ static abr_status weigh_levels(abr_series *series, abr_scratch scratch) {
         if (status) return status;
         for (; index < series->usable && index - first < ABR_THRESHOLD_ROWS - CONTEXT_ROWS;
              index++) {
-            memcpy(entries[index].logits, scratch.values + (index - first) * ABR_LOGIT_COUNT,
+            memcpy(entries[index].logits, scratch.values + (index - first) * ABR_LEVEL_LOGITS,
                    sizeof entries->logits);
         }
     }

@@ -54,26 +54,35 @@ abr_likeness abr_compare(const abr_settings *settings, const abr_trace *trace,
                                      2 * (energy_b - dot(b, b + 1, length - 1)))};
 }
 
+/* From -1 where repeats show only noise, to 1 where they agree; 0 with none to compare. */
+static float replication(const abr_trace *trace) {
+    const float noise = abr_minf(trace->noise / trace->rms, 100.0f);
+    const float doubled = 2.0f * noise * noise, repeats = (float)trace->repeats;
+    return (1.0f - doubled) / (1.0f + doubled) * repeats / (repeats + 0.5f);
+}
+
 static void fill_row(abr_series *series, uint32_t index, int8_t *row) {
     const abr_settings *settings = abr_series_settings(series);
     const abr_entry *entries = abr_series_entries(series), *entry = entries + index;
     const abr_entry *louder = index ? entry - 1 : entry;
     const abr_trace *trace = abr_series_trace(series, entry);
-    const float amplitude = entry->marks.waves[settings->key_wave].amplitude;
-    /* Each is scaled to fill about -2 to 2. */
+    const float amplitude = entry->marks.key_amplitude;
+    const float position = entry->marks.candidates[settings->key_wave]->position;
+    const float louder_position = louder->marks.candidates[settings->key_wave]->position;
+    /* Each is scaled to fill about -2 to 2. The last is never 0, which tells a row from padding. */
     const float features[ABR_THRESHOLD_CHANNELS] = {
-        1.0f,
+        replication(trace) * 2.0f,
         entry->marks.logits[ABR_LOGIT_RESPONSE] / 4.0f,
         entry->marks.logits[ABR_LOGIT_INVERTED] / 4.0f,
         entry->marks.focus * 2.0f - 1.0f,
-        entry->marks.position / (float)settings->length * 4.0f - 2.0f,
-        (entry->marks.position - louder->marks.position) / (float)MAX_DELAY,
+        position / (float)settings->length * 4.0f - 2.0f,
+        (position - louder_position) / (float)MAX_DELAY,
         entry->likeness.unshifted * 2.0f,
         entry->likeness.shifted * 2.0f,
         entry->likeness.slopes * 2.0f,
         trace->rms / (trace->rms + abr_series_trace(series, entries)->rms) * 4.0f - 2.0f,
         amplitude / trace->rms / 2.0f - 2.0f,
-        (louder->level_db - entry->level_db) / 16.0f};
+        (louder->level_db - entry->level_db) / 24.0f + 0.5f};
     for (int i = 0; i < ABR_THRESHOLD_CHANNELS; i++) {
         row[i] = (int8_t)abr_round(abr_minf(abr_maxf(features[i] * 64.0f, -127.0f), 127.0f));
     }

@@ -32,7 +32,7 @@ uint32_t abr_input_count(const abr_settings *settings, uint32_t network) {
 }
 
 uint32_t abr_output_count(const abr_settings *settings, uint32_t network) {
-    if (network == ABR_NETWORK_THRESHOLD) return ABR_THRESHOLD_ROWS * ABR_LOGIT_COUNT;
+    if (network == ABR_NETWORK_THRESHOLD) return ABR_THRESHOLD_ROWS * ABR_LEVEL_LOGITS;
     const uint32_t waves = abr_wave_channel(settings, ABR_WAVE_COUNT);
     return settings->heat_length * waves + ABR_LOGIT_COUNT + waves;
 }
@@ -56,8 +56,9 @@ static int settings_are_valid(const abr_settings *s) {
            (s->heat_length == s->length || s->heat_length == 1) &&
            s->waves < 1u << ABR_WAVE_COUNT && s->key_wave < ABR_WAVE_COUNT &&
            (s->waves >> s->key_wave & 1u) && abr_within(s->snap_ms, 0.0f, 2.0f) &&
-           abr_within(s->jitter_ms, 0.0f, 20.0f) && abr_within(s->sure_logit, 0.0f, 20.0f) &&
-           abr_within(s->min_uv, 0.0f, s->max_uv) && abr_within(s->noisy_uv, 0.0f, FLT_MAX);
+           abr_within(s->jitter_ms, 0.01f, 20.0f) && abr_within(s->close_db, 0.0f, 100.0f) &&
+           abr_within(s->sure_logit, 0.0f, 20.0f) && abr_within(s->min_uv, 0.0f, s->max_uv) &&
+           abr_within(s->noisy_uv, 0.0f, FLT_MAX);
 }
 
 static int network_is_valid(const abr_pack *pack, uint32_t network) {

@@ -16,15 +16,17 @@ enum {
     ABR_THRESHOLD_CHANNELS = 12
 };
 
-/* Both networks' logits begin with these. The waveform network's go on with one for each wave. */
-enum { ABR_LOGIT_RESPONSE, ABR_LOGIT_INVERTED, ABR_LOGIT_COUNT };
+/* The waveform network's logits are these, then one for each wave. The threshold network gives
+ * the first two for each level. */
+enum { ABR_LOGIT_RESPONSE, ABR_LOGIT_INVERTED, ABR_LOGIT_OTHER_SPECIES, ABR_LOGIT_COUNT };
+enum { ABR_LEVEL_LOGITS = 2 };
 
 typedef struct abr_settings {
     char species[16];
     uint32_t length;      /* of the waveform network's input */
     uint32_t heat_length; /* `length`, or 1 where the network gives a position instead of a map */
     uint32_t waves;       /* a bit for each wave that the network marks */
-    uint32_t key_wave;    /* the wave that defines a response */
+    uint32_t key_wave;    /* the wave that matters most, and anchors the others */
     float rate_hz;
     float start_ms;
     float min_end_ms;
@@ -32,6 +34,7 @@ typedef struct abr_settings {
     float trough_ms[ABR_WAVE_COUNT]; /* how long after each peak its trough is sought */
     float jitter_ms;                 /* how much earlier a quieter level's key wave may be */
     float sure_logit;                /* what some level must reach before a threshold is given */
+    float close_db;                  /* thresholds this close count as agreeing */
     float min_uv, max_uv;            /* the plausible RMS of the reference */
     float noisy_uv;                  /* the RMS that could hide a response */
 } abr_settings;

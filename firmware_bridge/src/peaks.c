@@ -2,40 +2,69 @@
 
 #include "peaks.h"
 
-enum { HEAT_REACH = 3 };    /* points on each side of the hottest that set the position */
-#define COLD_LOGITS (-8.0f) /* this far under the hottest, a point no longer counts */
+enum { HEAT_REACH = 3 };       /* points on each side of a candidate that set its position */
+#define COLD_LOGITS 7.0f       /* this far under the hottest, a point no longer counts */
+#define MIN_FOCUS 0.4f         /* a lesser wave whose heat is more spread than this is left out */
+#define KEY_WAVE_LOGIT (-2.0f) /* the key wave is marked unless it is clearly not there */
 
-typedef struct heat_peak {
-    float position, focus;
-} heat_peak;
+typedef struct heat_map {
+    const float *logits;
+    int32_t stride;
+    abr_span span;
+    float top;
+} heat_map;
 
-/* A soft argmax around the hottest point alone, so that a rival peak cannot pull the mark. */
-static heat_peak find_heat_peak(const float *heat, int32_t stride, abr_span span) {
-    int32_t hottest = span.first;
-    float top = heat[hottest * stride];
-    for (int32_t i = span.first; i < span.end; i++) {
-        if (heat[i * stride] > top) top = heat[(hottest = i) * stride];
+static float heat_at(const heat_map *map, int32_t point) {
+    return map->logits[point * map->stride] - map->top;
+}
+
+/* A soft argmax around one hot point alone, so that a rival peak cannot pull the mark.
+ * Gives the heat around the point, or 0 if it is not the hottest there. */
+static float weigh_candidate(const heat_map *map, int32_t point, abr_candidate *candidate) {
+    const int32_t from = abr_max(point - HEAT_REACH, map->span.first);
+    const int32_t end = abr_min(point + HEAT_REACH + 1, map->span.end);
+    const float here = heat_at(map, point);
+    for (int32_t i = from; i < end; i++) {
+        if (i < point ? heat_at(map, i) >= here : heat_at(map, i) > here) return 0.0f;
     }
-    float near = 0.0f, far = 0.0f, moment = 0.0f;
-    for (int32_t i = span.first; i < span.end; i++) {
-        const float logit = heat[i * stride] - top;
-        if (logit < COLD_LOGITS) continue;
-        const float weight = abr_exp(logit);
-        if (i < hottest - HEAT_REACH || i > hottest + HEAT_REACH) {
-            far += weight;
-        } else {
-            near += weight;
-            moment += weight * (float)(i - hottest);
+    float heat = 0.0f, moment = 0.0f;
+    for (int32_t i = from; i < end; i++) {
+        const float weight = abr_exp(heat_at(map, i));
+        heat += weight;
+        moment += weight * (float)(i - point);
+    }
+    *candidate = (abr_candidate){(float)point + moment / heat, -here};
+    return heat;
+}
+
+/* Gives the hottest candidate's share of the heat of them all. */
+static float find_candidates(heat_map map, abr_candidate *best) {
+    for (int32_t i = map.span.first; i < map.span.end; i++) {
+        map.top = abr_maxf(map.top, map.logits[i * map.stride]);
+    }
+    float hottest = 0.0f, total = 0.0f;
+    for (int32_t i = map.span.first; i < map.span.end; i++) {
+        abr_candidate found;
+        const float heat =
+            heat_at(&map, i) < -COLD_LOGITS ? 0.0f : weigh_candidate(&map, i, &found);
+        if (heat == 0.0f) continue;
+        total += heat;
+        int rank = ABR_CANDIDATES;
+        for (; rank > 0 && found.cost < best[rank - 1].cost; rank--) {
+            if (rank < ABR_CANDIDATES) best[rank] = best[rank - 1];
         }
+        if (rank < ABR_CANDIDATES) best[rank] = found;
+        if (rank == 0) hottest = heat;
     }
-    return (heat_peak){(float)hottest + moment / near, near / (near + far)};
+    return hottest / total;
 }
 
 /* For a network that regresses the position, as a share of the window from its middle. */
-static heat_peak read_position(const abr_settings *settings, float output, abr_span span) {
-    const float position = (output + 0.5f) * (float)settings->length;
-    return (heat_peak){abr_minf(abr_maxf(position, (float)span.first), (float)(span.end - 1)),
-                       1.0f};
+static float read_position(const abr_settings *settings, heat_map map, abr_candidate *best) {
+    const float position = (*map.logits + 0.5f) * (float)settings->length;
+    best->position = abr_minf(abr_maxf(position, (float)map.span.first), (float)(map.span.end - 1));
+    best->cost = 0.0f;
+    return 1.0f;
 }
 
 /* People mark the visible peak, so climb to it if it is near. A shoulder keeps its mark. */
@@ -80,38 +109,45 @@ static abr_wave measure_wave(const abr_settings *settings, const abr_trace *trac
                       .amplitude = (float)(points[peak] - points[trough]) * trace->point_unit};
 }
 
-/* The key wave is trusted most, so any wave on the wrong side of it is dropped. */
-static int is_in_order(const abr_settings *settings, const abr_wave *waves, uint32_t wave) {
-    const uint32_t key = settings->key_wave;
-    const int32_t inward = wave < key ? 1 : -1;
-    uint32_t neighbour = wave;
-    do neighbour = (uint32_t)((int32_t)neighbour + inward);
-    while (!waves[neighbour].found);
-    return (waves[neighbour].latency_ms - waves[wave].latency_ms) * (float)inward >
-           settings->snap_ms;
-}
-
 void abr_find_marks(const abr_settings *settings, const abr_trace *trace, const float *output,
                     abr_marks *marks) {
     const uint32_t channels = abr_wave_channel(settings, ABR_WAVE_COUNT), key = settings->key_wave;
     const float *logits = output + settings->heat_length * channels;
-    const abr_span span = abr_shape_span(trace);
     memset(marks, 0, sizeof *marks);
     memcpy(marks->logits, logits, sizeof marks->logits);
-    for (uint32_t turn = 0; turn < ABR_WAVE_COUNT; turn++) {
-        const uint32_t wave = turn <= key ? key - turn : turn; /* outwards from the key wave */
-        const uint32_t channel = abr_wave_channel(settings, wave);
+    for (uint32_t wave = 0, channel = 0; wave < ABR_WAVE_COUNT; wave++) {
         if (!(settings->waves >> wave & 1u)) continue;
-        if (wave != key && logits[ABR_LOGIT_COUNT + channel] <= 0.0f) continue;
-        const heat_peak peak = settings->heat_length == 1
-                                   ? read_position(settings, output[channel], span)
-                                   : find_heat_peak(output + channel, (int32_t)channels, span);
-        marks->waves[wave] = measure_wave(settings, trace, wave, peak.position);
+        const heat_map map = {output + channel, (int32_t)channels, abr_shape_span(trace), -FLT_MAX};
+        const float logit = logits[ABR_LOGIT_COUNT + channel++];
+        if (wave != key && logit <= 0.0f) continue;
+        abr_candidate *best = marks->candidates[wave];
+        for (int rank = 0; rank < ABR_CANDIDATES; rank++) best[rank].cost = ABR_UNLIKELY;
+        const float focus = settings->heat_length == 1 ? read_position(settings, map, best)
+                                                       : find_candidates(map, best);
+        if (wave == key ? logit > KEY_WAVE_LOGIT : focus >= MIN_FOCUS) marks->visible |= 1u << wave;
         if (wave == key) {
-            marks->position = peak.position;
-            marks->focus = peak.focus;
-        } else if (peak.focus < 0.5f || !is_in_order(settings, marks->waves, wave)) {
-            memset(&marks->waves[wave], 0, sizeof(abr_wave));
+            marks->focus = focus;
+            marks->key_amplitude = measure_wave(settings, trace, wave, best->position).amplitude;
         }
+    }
+}
+
+/* Works outwards from the key wave, which is trusted most, and drops a wave that is out of order.
+ */
+void abr_measure_waves(const abr_settings *settings, const abr_trace *trace, const abr_marks *marks,
+                       const uint8_t *choice, abr_wave *waves) {
+    const uint32_t key = settings->key_wave;
+    float earliest_ms = FLT_MAX, latest_ms = -FLT_MAX;
+    for (uint32_t turn = 0; turn < ABR_WAVE_COUNT; turn++) {
+        const uint32_t wave = turn <= key ? key - turn : turn;
+        if (!(marks->visible >> wave & 1u)) continue;
+        const abr_wave found =
+            measure_wave(settings, trace, wave, marks->candidates[wave][choice[wave]].position);
+        const float gap_ms =
+            wave < key ? earliest_ms - found.latency_ms : found.latency_ms - latest_ms;
+        if (gap_ms <= settings->jitter_ms) continue;
+        waves[wave] = found;
+        earliest_ms = abr_minf(earliest_ms, found.latency_ms);
+        latest_ms = abr_maxf(latest_ms, found.latency_ms);
     }
 }

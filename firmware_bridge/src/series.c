@@ -72,7 +72,9 @@ static void report(abr_series *series, const abr_entry *entry, abr_level *level)
     if (entry >= abr_series_entries(series) + series->usable) return;
     level->probability = abr_sigmoid(entry->logits[ABR_LOGIT_RESPONSE]);
     level->present = entry->present;
-    if (entry->present) memcpy(level->waves, entry->marks.waves, sizeof level->waves);
+    if (!entry->present) return;
+    abr_measure_waves(abr_series_settings(series), abr_series_trace(series, entry), &entry->marks,
+                      entry->choice, level->waves);
 }
 
 /* Callers count levels from the loudest, flat ones included. */

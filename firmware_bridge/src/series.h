@@ -21,8 +21,10 @@ typedef struct abr_entry {
     uint32_t stale; /* ABR_STALE_x bits */
     abr_marks marks;
     abr_likeness likeness;
-    float logits[ABR_LOGIT_COUNT]; /* the threshold network's */
+    float logits[ABR_LEVEL_LOGITS]; /* the threshold network's */
     uint32_t present;
+    uint8_t choice[ABR_WAVE_COUNT];  /* which candidate each wave's track runs through */
+    uint8_t came_by[ABR_CANDIDATES]; /* the tracker's scratch space */
 } abr_entry;
 
 struct abr_series {
@@ -55,6 +57,9 @@ abr_status abr_series_check(const abr_series *series);
 
 /* Runs the networks on whatever has changed, and decides (analysis.c). */
 abr_status abr_series_update(abr_series *series);
+
+/* Chooses each wave's candidates so that it moves smoothly down the present levels (track.c). */
+void abr_series_track(abr_series *series);
 
 /* From the threshold network's logits to presence, the threshold and doubts (threshold.c). */
 void abr_series_decide(abr_series *series);

@@ -4,17 +4,18 @@
 #include "series.h"
 
 #define QUIET_NAN 0x7FC00000u
-#define CLOSE_DB 10.0f        /* thresholds this close count as agreeing */
-#define MIN_AGREEMENT 0.9f    /* of the probability must lie that close */
-#define CONTRARY_LOGIT 1.0f   /* evidence this strong against the decision needs a look */
-#define INVERTED_LOGIT 1.0f   /* the same, for swapped electrodes */
-#define GROWTH_RANGE_DB 20.0f /* over this range a true response grows, or comes earlier */
-#define MIN_GROWTH 1.15f
+#define MIN_AGREEMENT 0.9f    /* of the probability must lie close to the chosen threshold */
+#define DOUBT_LOGIT 1.0f      /* evidence this strong against the decision needs a look */
+#define GROWTH_RANGE_DB 20.0f /* over this range a true response grows */
+#define MIN_GROWTH 1.3f       /* of the key wave's amplitude times the trace's RMS */
+enum { SPECIES_LEVELS = 3 };  /* the loudest levels, which show the species best */
 
 static float response_logit(const abr_entry *entry) { return entry->logits[ABR_LOGIT_RESPONSE]; }
 
-static const abr_wave *key_wave(const abr_series *series, const abr_entry *entry) {
-    return &entry->marks.waves[abr_series_settings(series)->key_wave];
+static float key_latency_ms(const abr_settings *settings, const abr_entry *entry) {
+    const uint32_t key = settings->key_wave;
+    const uint8_t choice = entry->marks.visible >> key & entry->present ? entry->choice[key] : 0;
+    return abr_position_ms(settings, entry->marks.candidates[key][choice].position);
 }
 
 /* The log odds that exactly the loudest n levels respond is the sum of their logits. */
@@ -30,17 +31,24 @@ static uint32_t likeliest_count(const abr_entry *entries, uint32_t usable, float
 }
 
 /* The probability that the true answer is close to the one chosen. */
-static float agreement(const abr_entry *entries, uint32_t usable, uint32_t count, float best) {
+static float agreement(abr_series *series, uint32_t count, float best) {
+    const abr_entry *entries = abr_series_entries(series);
+    const float close_db = abr_series_settings(series)->close_db;
     float all = abr_exp(-best), close = count ? 0.0f : all, score = 0.0f;
-    for (uint32_t i = 0; i < usable; i++) {
+    for (uint32_t i = 0; i < series->usable; i++) {
         score += response_logit(entries + i);
         const float odds = abr_exp(score - best);
         all += odds;
-        if (count && abr_absf(entries[i].level_db - entries[count - 1].level_db) <= CLOSE_DB) {
+        if (count && abr_absf(entries[i].level_db - entries[count - 1].level_db) <= close_db) {
             close += odds;
         }
     }
     return close / all;
+}
+
+static int grows(abr_series *series, const abr_entry *loud, const abr_entry *quiet) {
+    const float rms = abr_series_trace(series, loud)->rms / abr_series_trace(series, quiet)->rms;
+    return loud->marks.key_amplitude * rms >= MIN_GROWTH * quiet->marks.key_amplitude;
 }
 
 static uint32_t doubts_about_response(abr_series *series, uint32_t count) {
@@ -49,16 +57,16 @@ static uint32_t doubts_about_response(abr_series *series, uint32_t count) {
     uint32_t doubts = count == 1 ? ABR_REVIEW_ONE_LEVEL : 0;
     float latest_ms = -FLT_MAX;
     for (const abr_entry *entry = loudest; entry <= quietest; entry++) {
-        if (!entry->present) continue;
-        const float latency_ms = key_wave(series, entry)->latency_ms;
+        if (!entry->present || !(entry->marks.visible >> settings->key_wave & 1u)) continue;
+        const float latency_ms = key_latency_ms(settings, entry);
         if (latency_ms < latest_ms - settings->jitter_ms) doubts |= ABR_REVIEW_LATENCY_ORDER;
         latest_ms = abr_maxf(latest_ms, latency_ms);
     }
-    const abr_wave *loud = key_wave(series, loudest), *quiet = key_wave(series, quietest);
+    /* Noise at the threshold can hide growth, so there a shift in latency is proof enough. */
+    const int shifts = count < series->usable &&
+                       latest_ms - key_latency_ms(settings, loudest) >= 0.5f * settings->jitter_ms;
     const float range_db = loudest->level_db - quietest->level_db;
-    const int grows = loud->amplitude >= MIN_GROWTH * quiet->amplitude;
-    const int hastens = quiet->latency_ms - loud->latency_ms >= 0.5f * settings->jitter_ms;
-    if (range_db >= GROWTH_RANGE_DB && !grows && (!hastens || count == series->usable)) {
+    if (range_db >= GROWTH_RANGE_DB && !shifts && !grows(series, loudest, quietest)) {
         doubts |= ABR_REVIEW_NO_GROWTH;
     }
     return doubts;
@@ -68,18 +76,22 @@ static uint32_t doubts_about_response(abr_series *series, uint32_t count) {
 static int window_is_short(abr_series *series, uint32_t count) {
     const abr_settings *settings = abr_series_settings(series);
     const abr_entry *silent = abr_series_entries(series) + count;
-    const float end_ms = settings->start_ms + (float)abr_series_trace(series, silent)->span.end /
-                                                  abr_trace_per_ms(settings);
-    if (count == 0) return end_ms < 1.2f * settings->min_end_ms;
-    const float latency_ms = key_wave(series, silent - 1)->latency_ms;
-    return end_ms < latency_ms + 0.5f * settings->trough_ms[settings->key_wave];
+    const float end = (float)abr_shape_span(abr_series_trace(series, silent)).end;
+    if (count == 0) return end < 0.42f * (float)settings->length;
+    const float needed_ms = 0.5f * settings->trough_ms[settings->key_wave];
+    return abr_position_ms(settings, end) < key_latency_ms(settings, silent - 1) + needed_ms;
 }
 
 static uint32_t doubts_about_recording(abr_series *series, uint32_t count) {
     const abr_settings *settings = abr_series_settings(series);
     const abr_entry *entries = abr_series_entries(series);
     uint32_t doubts = 0;
-    if (entries->logits[ABR_LOGIT_INVERTED] > INVERTED_LOGIT) doubts |= ABR_REVIEW_INVERTED;
+    float foreign = 0.0f;
+    for (uint32_t i = 0; i < SPECIES_LEVELS && i < series->usable; i++) {
+        foreign += entries[i].marks.logits[ABR_LOGIT_OTHER_SPECIES];
+    }
+    if (foreign > DOUBT_LOGIT) doubts |= ABR_REVIEW_OTHER_SPECIES;
+    else if (entries->logits[ABR_LOGIT_INVERTED] > DOUBT_LOGIT) doubts |= ABR_REVIEW_INVERTED;
     if (count < series->usable && window_is_short(series, count)) doubts |= ABR_REVIEW_SHORT_WINDOW;
     if (series->unit == ABR_UNIT_ARBITRARY) return doubts;
     if (!abr_within(abr_series_trace(series, entries)->rms, settings->min_uv, settings->max_uv)) {
@@ -97,29 +109,28 @@ static void decide(abr_series *series, abr_threshold *threshold) {
     abr_entry *entries = abr_series_entries(series);
     float best, strongest = -FLT_MAX;
     const uint32_t count = likeliest_count(entries, series->usable, &best);
-    uint32_t doubts = doubts_about_recording(series, count);
-    if (agreement(entries, series->usable, count, best) < MIN_AGREEMENT)
-        doubts |= ABR_REVIEW_UNCERTAIN;
+    uint32_t doubts = agreement(series, count, best) < MIN_AGREEMENT ? ABR_REVIEW_UNCERTAIN : 0;
     for (uint32_t i = 0; i < series->usable; i++) {
         const float logit = response_logit(entries + i);
-        if ((i < count ? -logit : logit) > CONTRARY_LOGIT) doubts |= ABR_REVIEW_INCONSISTENT;
+        if ((i < count ? -logit : logit) > DOUBT_LOGIT) doubts |= ABR_REVIEW_INCONSISTENT;
         if (i < count || count == 0) strongest = abr_maxf(strongest, logit);
     }
 
     /* Calling a deaf ear hearing is the worst error, so a threshold needs a sure response. */
-    const int responds = count > 0 && strongest >= sure_logit && !(doubts & ABR_REVIEW_INVERTED);
+    const int responds = count > 0 && strongest >= sure_logit;
     for (uint32_t i = 0; i < series->usable; i++) {
         entries[i].present = responds && i < count && response_logit(entries + i) > 0.0f;
     }
+    abr_series_track(series);
+    doubts |= doubts_about_recording(series, count);
     if (responds) {
         threshold->status =
             count == series->usable ? ABR_THRESHOLD_AT_OR_BELOW_LOWEST : ABR_THRESHOLD_FOUND;
         threshold->level_db = entries[count - 1].level_db;
         doubts |= doubts_about_response(series, count);
-    } else if (!(doubts & ABR_REVIEW_INVERTED)) {
-        const int silent =
-            strongest <= 0.0f && entries->marks.logits[ABR_LOGIT_RESPONSE] < sure_logit;
-        if (silent) threshold->status = ABR_THRESHOLD_NO_RESPONSE;
+    } else if (!(doubts & (ABR_REVIEW_INVERTED | ABR_REVIEW_OTHER_SPECIES))) {
+        const float alone = entries->marks.logits[ABR_LOGIT_RESPONSE];
+        if (strongest <= 0.0f && alone < sure_logit) threshold->status = ABR_THRESHOLD_NO_RESPONSE;
         else doubts |= ABR_REVIEW_UNCERTAIN;
     }
     threshold->needs_review |= doubts;

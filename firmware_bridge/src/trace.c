@@ -3,7 +3,8 @@
 #include "trace.h"
 
 #define SMALLEST_PEAK 1e-25f /* under this, scaling to counts would overflow */
-#define FLAT_COUNTS 2.0f     /* a shape this small is the points' own rounding */
+#define MAX_COUNTS 1e9f  /* repeats that cancel can leave an average far smaller than they were */
+#define FLAT_COUNTS 2.0f /* a shape this small is the points' own rounding */
 
 /* One side of the resampler's filter at a quarter of its bandwidth, with a gain of 1. */
 static const float SMOOTHING[ABR_SMOOTHING_REACH + 1] = {
@@ -44,7 +45,26 @@ static void detrend(const int16_t *points, int32_t count, float *values) {
     }
 }
 
-static void renew_shape(const abr_settings *settings, abr_trace *trace, int8_t *shape,
+/* Welford's update, from how far a repeat that had `share` of the weight has moved the shape.
+ * It works in counts of the points, so that no unit can overflow it. */
+static void renew_noise(abr_trace *trace, const int8_t *old_shape, const float *smooth,
+                        float share) {
+    const abr_span span = abr_shape_span(trace);
+    const float old_unit = abr_minf(trace->shape_unit / trace->point_unit, MAX_COUNTS);
+    const float old_noise = abr_minf(trace->noise / trace->point_unit, MAX_COUNTS);
+    float moved = 0.0f;
+    for (int32_t i = span.first; i < span.end; i++) {
+        const float change = smooth[i] - old_unit * (float)old_shape[i];
+        moved += change * change;
+    }
+    moved /= (float)(span.end - span.first);
+    /* A copy moves nothing but the rounding, and must not pass for a perfect replicate. */
+    if (moved < 0.25f * old_unit * old_unit) return;
+    const float scatter = old_noise * old_noise * (float)trace->repeats + moved / share;
+    trace->noise = trace->point_unit * abr_sqrt((1.0f - share) * scatter / (float)++trace->repeats);
+}
+
+static void renew_shape(const abr_settings *settings, abr_trace *trace, int8_t *shape, float share,
                         float *work) {
     const int32_t count = trace->span.end - trace->span.first;
     const abr_span span = abr_shape_span(trace);
@@ -62,6 +82,8 @@ static void renew_shape(const abr_settings *settings, abr_trace *trace, int8_t *
         }
         smooth[i] = sum;
     }
+
+    if (share < 1.0f && trace->point_unit > 0.0f) renew_noise(trace, shape, smooth, share);
 
     const float peak = largest_magnitude(smooth, span);
     const float gain = peak < FLAT_COUNTS ? 0.0f : 127.0f / peak;
@@ -86,14 +108,15 @@ void abr_trace_add(const abr_settings *settings, abr_trace *trace, const abr_wav
         span = average_with(trace, weight, work, span);
         trace->weight += weight;
     } else {
-        trace->weight = weight;
+        *trace = (abr_trace){.weight = weight};
     }
     const float peak = largest_magnitude(work, span);
     const float gain = peak < SMALLEST_PEAK ? 0.0f : 32767.0f / peak;
     for (int32_t i = span.first; i < span.end; i++) points[i] = (int16_t)abr_round(work[i] * gain);
     trace->span = span;
     trace->point_unit = peak / 32767.0f;
-    renew_shape(settings, trace, (int8_t *)(points + abr_trace_length(settings)), work);
+    renew_shape(settings, trace, (int8_t *)(points + abr_trace_length(settings)),
+                weight / trace->weight, work);
 }
 
 float abr_trace_smoothed(const abr_trace *trace, int32_t point) {

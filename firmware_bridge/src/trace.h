@@ -12,6 +12,8 @@ typedef struct abr_trace {
     float weight;     /* the sweeps averaged so far */
     float point_unit; /* the value of one count of the points */
     float shape_unit; /* the same for the shape; 0 if the trace is flat */
+    uint32_t repeats; /* waveforms beyond the first that differed from the average */
+    float noise;      /* the RMS left in the shape, judged by how those differed */
     float rms;        /* of the shape, in the waveforms' unit */
 } abr_trace;
 

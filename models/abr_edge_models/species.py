@@ -17,9 +17,30 @@ SPECIES = {
         trough_ms=(1.0, 0.8, 1.2, 0.6, 2.5),
         jitter_ms=0.5,
         sure_logit=3.0,
+        close_db=10.0,
         min_uv=0.002,
         max_uv=20.0,
         # Residual noise should be about 0.04 uV before calling no response (Eclipse manual).
         noisy_uv=0.12,
-    )
+    ),
+    "mouse": Settings(
+        species="mouse",
+        # 0.4 to 10.4 ms: rigs put wave I anywhere from 1 to 3.5 ms.
+        length=160,
+        heat_length=160,
+        rate_hz=16_000,
+        start_ms=0.4,
+        min_end_ms=8.0,
+        waves=("I", "II", "III", "IV", "V"),
+        key_wave="I",
+        snap_ms=0.25,
+        trough_ms=(0.9, 0.8, 0.9, 1.0, 1.1),
+        jitter_ms=0.3,
+        sure_logit=2.0,
+        close_db=5.0,
+        # Some rigs store amplitudes 20 times too small, which harms nothing but the amplitudes.
+        min_uv=0.0005,
+        max_uv=200.0,
+        noisy_uv=2.0,
+    ),
 }

@@ -1,5 +1,6 @@
 """What a series' labels say about each level, for evaluation and for training alike."""
 
+import math
 import statistics
 from collections import defaultdict
 from dataclasses import dataclass
@@ -7,7 +8,8 @@ from pathlib import Path
 
 from abr_edge.errors import InputError
 from abr_edge.readers import read
-from abr_edge.series import WAVES, Series, Waveform
+from abr_edge.results import Level, Result, Status, Threshold, Wave
+from abr_edge.series import NO_RESPONSE, WAVES, Series, Waveform
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,15 @@ def is_present(series: Series, waveform: Waveform, key_wave: str) -> bool | None
     if series.threshold_db is not None:
         return waveform.level_db >= series.threshold_db
     return True if key_wave in waveform.latencies_ms else None
+
+
+def has_labels(series: Series, key_wave: str) -> bool:
+    return any(is_present(series, w, key_wave) is not None for w in series.waveforms)
+
+
+def is_graded(series: Series) -> bool:
+    """Whether its labels can say that a level has no response."""
+    return series.threshold_db is not None or any(w.present is not None for w in series.waveforms)
 
 
 def labelled_levels(series: Series, key_wave: str) -> list[LabelledLevel]:
@@ -46,12 +57,25 @@ def labelled_levels(series: Series, key_wave: str) -> list[LabelledLevel]:
 
 def read_labelled(path: Path, key_wave: str) -> list[Series]:
     """The series that have any label."""
-    found = [
-        series
-        for series in read(path)
-        if any(is_present(series, w, key_wave) is not None for w in series.waveforms)
-    ]
+    found = [series for series in read(path) if has_labels(series, key_wave)]
     if not found:
         mark = f"wave_{key_wave.lower()}_ms"
         raise InputError(f"{path}: it has no labels; fill in threshold_db, present or {mark}")
     return found
+
+
+def as_result(series: Series, key_wave: str) -> Result:
+    """A rater's labels in the form of a result, so that raters are scored as methods are."""
+    levels = tuple(
+        Level(
+            *(label.level_db, bool(label.present), float(bool(label.present))),
+            {wave: Wave(at_ms, None, math.nan) for wave, at_ms in label.latencies_ms.items()},
+        )
+        for label in labelled_levels(series, key_wave)
+    )
+    status: Status = "inconclusive" if series.threshold_db is None else "found"
+    threshold = Threshold(status, series.threshold_db, False)
+    if series.threshold_db == NO_RESPONSE:
+        threshold = Threshold("no_response", None, False)
+    identity = (series.subject, series.session, series.ear, series.stimulus, series.source)
+    return Result(*identity, (), threshold, levels)

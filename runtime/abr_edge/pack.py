@@ -16,11 +16,12 @@ INPUT_SCALE = 1 / 64
 """The real value of one count of either network's int8 input."""
 WAVEFORM_CHANNELS = 4
 THRESHOLD_SHAPE = (32, 12)
-LOGITS = ("response", "inverted")
+LOGITS = ("response", "inverted", "other_species")
+LEVEL_LOGITS = LOGITS[:2]
 SECTION_ALIGNMENT = 64
 
 _PREFIX = struct.Struct("<4s3I")
-_SETTINGS = struct.Struct("<16s4I14f")
+_SETTINGS = struct.Struct("<16s4I15f")
 _CONTENTS = struct.Struct("<4IfI")
 
 
@@ -40,6 +41,7 @@ class Settings:
     trough_ms: tuple[float, ...]
     jitter_ms: float
     sure_logit: float
+    close_db: float
     min_uv: float
     max_uv: float
     noisy_uv: float
@@ -51,7 +53,7 @@ class Settings:
     def output_shapes(self, network: str) -> dict[str, tuple[int, int]]:
         """Rows and channels of each output, by name, in order."""
         if network == "threshold":
-            return {"logits": (THRESHOLD_SHAPE[0], len(LOGITS))}
+            return {"logits": (THRESHOLD_SHAPE[0], len(LEVEL_LOGITS))}
         marks = "heat" if self.heat_length > 1 else "position"
         return {
             marks: (self.heat_length, len(self.waves)),
@@ -117,5 +119,5 @@ def _settings_fields(s: Settings) -> tuple[bytes | float, ...]:
     return (
         *(s.species.encode("ascii"), s.length, s.heat_length, waves, WAVES.index(s.key_wave)),
         *(s.rate_hz, s.start_ms, s.min_end_ms, s.snap_ms, *s.trough_ms),
-        *(s.jitter_ms, s.sure_logit, s.min_uv, s.max_uv, s.noisy_uv),
+        *(s.jitter_ms, s.sure_logit, s.close_db, s.min_uv, s.max_uv, s.noisy_uv),
     )

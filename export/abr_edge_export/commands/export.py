@@ -30,12 +30,13 @@ def run(args: argparse.Namespace) -> int:
     checkpoint = load_checkpoint(args.checkpoint, args.architecture)
     wave = checkpoint.settings.key_wave
     labelled = [series for table in args.data for series in read_labelled(table, wave)]
-    return export_and_print(checkpoint, args.output, labelled, args.force)
+    export_and_print(checkpoint, args.output, labelled, args.force)
+    return 0
 
 
 def export_and_print(
     checkpoint: "Checkpoint", folder: Path, labelled: Sequence[Series], overwrite: bool
-) -> int:
+) -> None:
     from abr_edge_export.check import check_table
     from abr_edge_export.folder import ToleranceError, export
 
@@ -43,9 +44,7 @@ def export_and_print(
         exported = export(checkpoint, folder, labelled, overwrite)
     except ToleranceError as error:
         print(check_table(error.checks))
-        commands.complain(error)
-        return commands.FAILED
+        raise
     print(check_table(exported.checks))
     for text in exported.notes:
         commands.note(text)
-    return 0

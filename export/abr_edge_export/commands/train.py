@@ -1,21 +1,41 @@
-"""Train both networks on simulated and labelled ears, and export them."""
+"""Train both networks, or adapt a model to your own labels, and export the result."""
 
 import argparse
 import logging
+import math
 import os
+import random
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from abr_edge import InputError, commands
+from abr_edge import Analyzer, InputError, commands
+from abr_edge.evaluation import LATENCY_TOLERANCE_MS, score
 from abr_edge.files import check_target, write_file
-from abr_edge.pack import NETWORKS, PACK_FILE
+from abr_edge.labels import has_labels
+from abr_edge.output.columns import printable
+from abr_edge.output.scores import score_table
+from abr_edge.pack import NETWORKS, PACK_FILE, Settings
+from abr_edge.resources import released_model
 from abr_edge_export.commands import require_train_extra
 from abr_edge_export.commands.export import export_and_print
 from abr_edge_models.species import SPECIES
 
+if TYPE_CHECKING:
+    from abr_edge_models.checkpoint import Checkpoint
+    from abr_edge_models.training.data import TrainingData
+
+_TEST_SHARE = 0.25
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", type=Path, metavar="DIR", required=True)
-    parser.add_argument("--species", choices=SPECIES, default="human")
+    parser.add_argument("--species", choices=SPECIES, help="default: human")
+    parser.add_argument(
+        "--from", dest="start", metavar="SPECIES_OR_DIR", help="adapt this model to --data"
+    )
+    parser.add_argument(
+        "--licensed-only", action="store_true", help="leave out sources that state no licence"
+    )
     parser.add_argument(
         "--data",
         type=Path,
@@ -36,7 +56,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--effort", type=commands.positive(float), default=1.0, help="scales examples and steps"
     )
-    parser.add_argument("--threads", type=commands.positive(int), default=2)
+    parser.add_argument(
+        "--threads",
+        type=commands.positive(int),
+        default=1,
+        help="a seed repeats only with the same number",
+    )
     commands.add_force_argument(parser)
 
 
@@ -44,29 +69,93 @@ def run(args: argparse.Namespace) -> int:
     require_train_extra()
     import torch
 
-    from abr_edge_export.trace import trace
     from abr_edge_models.checkpoint import CHECKPOINT_FILE
-    from abr_edge_models.training import recipe
-    from abr_edge_models.training.data import load_data, standard_files
 
     if args.seed < 0:
         raise InputError(f"--seed is {args.seed}; use 0 or more")
     for name in (CHECKPOINT_FILE, PACK_FILE):
         check_target(args.output / name, args.force)
-    plan = recipe.Plan(args.species, args.architecture, args.seed, args.effort, args.loss)
+    logging.basicConfig(level=logging.INFO, format="%(message)s")
+    torch.set_num_threads(args.threads)
+    if args.start:
+        _fine_tune(args)
+    else:
+        _save(_train(args), args)
+    return 0
+
+
+def _train(args: argparse.Namespace) -> "Checkpoint":
+    from abr_edge_export.trace import trace
+    from abr_edge_models.training import recipe
+    from abr_edge_models.training.data import standard_files
+
+    plan = recipe.Plan(
+        args.species or "human", args.architecture, args.seed, args.effort, args.loss
+    )
     untrained = recipe.start(plan)
     settings = untrained.settings
     for name in NETWORKS:  # a layer that cannot be exported is refused before the long wait
         trace(untrained.networks[name], settings.input_shape(name), settings.output_shapes(name))
-
     tables, eeg_models = args.data or [], None
     if not tables and (folder := os.environ.get("ABR_EDGE_DATA")):
-        tables, eeg_models = standard_files(Path(folder), args.species)
+        tables, eeg_models = standard_files(Path(folder), plan.species)
     if not tables:
         commands.note("no --data and no ABR_EDGE_DATA: training on simulation alone")
-    logging.basicConfig(level=logging.INFO, format="%(message)s")
-    torch.set_num_threads(args.threads)
-    checkpoint = recipe.train(plan, load_data(settings, tables, eeg_models))
-    # Saved first, so that a failed export does not lose the training.
+    return recipe.train(plan, _load(args, settings, tables, eeg_models))
+
+
+def _fine_tune(args: argparse.Namespace) -> None:
+    from abr_edge_models.checkpoint import load_checkpoint
+    from abr_edge_models.training import recipe
+
+    if not args.data:
+        raise InputError("--from needs your own labels; give their table after --data")
+    folder = released_model(args.start) if args.start in SPECIES else Path(args.start)
+    if args.licensed_only and args.start in SPECIES:
+        raise InputError(
+            "the released models have learnt from sources that state no licence; "
+            "train with --licensed-only first, then give that folder after --from"
+        )
+    before = Analyzer(args.species, model=folder)
+    if args.output.resolve() == before.files[0].parent.resolve():
+        raise InputError(f"{args.output}: this is the model being adapted; choose a new folder")
+    own = None if args.architecture == "compact" else args.architecture
+    checkpoint, wave = load_checkpoint(folder, own), before.settings.key_wave
+    data = _load(args, checkpoint.settings, args.data, None)
+    labelled = [series for series in data.series if has_labels(series, wave)]
+    subjects = sorted({series.subject for series in labelled})
+    if len(subjects) < 2:
+        raise InputError(
+            f"{args.data[0]}: labels of at least two subjects are needed, so that one can be "
+            "left out to test on; fill in the subject column, or add recordings"
+        )
+    held_out = random.Random(args.seed).sample(subjects, math.ceil(len(subjects) * _TEST_SHARE))
+    plan = recipe.Plan(before.species, checkpoint.architecture, args.seed, args.effort)
+    _save(recipe.fine_tune(plan, checkpoint, data.without(held_out)), args)
+
+    test = [series for series in labelled if series.subject in held_out]
+    scores = {
+        title: score(
+            [(s, analyzer.analyze(s)) for s in test], wave, LATENCY_TOLERANCE_MS[plan.species]
+        )
+        for title, analyzer in (("Before", before), ("After", Analyzer(model=args.output)))
+    }
+    print(f"\nLeft out of this training: {printable(', '.join(sorted(held_out)))}\n")
+    print(score_table(scores), end="")
+
+
+def _load(
+    args: argparse.Namespace, settings: Settings, tables: list[Path], eeg_models: Path | None
+) -> "TrainingData":
+    from abr_edge_models.training.data import UNLICENSED_SOURCES, load_data
+
+    data = load_data(settings, tables, eeg_models)
+    return data.without_sources(UNLICENSED_SOURCES) if args.licensed_only else data
+
+
+def _save(checkpoint: "Checkpoint", args: argparse.Namespace) -> None:
+    """The checkpoint first, so that a failed export does not lose the training."""
+    from abr_edge_models.checkpoint import CHECKPOINT_FILE
+
     write_file(args.output / CHECKPOINT_FILE, checkpoint.to_bytes(), args.force)
-    return export_and_print(checkpoint, args.output, (), args.force)
+    export_and_print(checkpoint, args.output, (), args.force)

@@ -2,7 +2,7 @@
 
 from torch import Tensor, nn
 
-from abr_edge.pack import LOGITS, THRESHOLD_SHAPE, WAVEFORM_CHANNELS, Settings
+from abr_edge.pack import LEVEL_LOGITS, LOGITS, THRESHOLD_SHAPE, WAVEFORM_CHANNELS, Settings
 from abr_edge_models.networks.layers import Conv, Norm, Unfold, conv
 
 
@@ -43,7 +43,7 @@ class ThresholdNetwork(nn.Module):
         self.layers = nn.Sequential(
             conv(THRESHOLD_SHAPE[1], 16, 3),
             *(conv(16, 16, 5) for _ in range(3)),
-            Conv(16, len(LOGITS), 1),
+            Conv(16, len(LEVEL_LOGITS), 1),
         )
 
     def forward(self, levels: Tensor) -> tuple[Tensor]:

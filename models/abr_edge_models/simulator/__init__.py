@@ -1,4 +1,4 @@
-"""Labelled series of simulated human ears. Needs NumPy only."""
+"""Labelled series of simulated ears. Needs NumPy only."""
 
 import numpy as np
 
@@ -13,16 +13,26 @@ from abr_edge_models.simulator.grid import (
     filtered,
     log_uniform,
 )
-from abr_edge_models.simulator.human import ADULT_WEEKS, Ear, Response, random_ear, respond
+from abr_edge_models.simulator.human import ADULT_WEEKS, HUMAN
 from abr_edge_models.simulator.interference import RealNoise
-from abr_edge_models.simulator.recorder import Recorder, random_levels, random_recorder
+from abr_edge_models.simulator.mouse import MOUSE
+from abr_edge_models.simulator.physiology import CLEAR_RATIO, Ear, Physiology, Response
+from abr_edge_models.simulator.recorder import Recorder, random_levels
 
-__all__ = ["CLEAR_RATIO", "Ear", "RealNoise", "Recorder", "adult_series", "random_series", "record"]
+__all__ = [
+    "PHYSIOLOGY",
+    "Ear",
+    "RealNoise",
+    "Recorder",
+    "adult_series",
+    "mouse_series",
+    "random_series",
+    "record",
+]
 
-CLEAR_RATIO = 3.0
-"""A response counts once its peak-to-trough size is this many times the noise's RMS."""
-_TROUGH_POINTS = 4 * RATE_HZ // 1000
-_PEAK_POINTS = 5
+PHYSIOLOGY = {"human": HUMAN, "mouse": MOUSE}
+_PEAK_REACH_MS = 0.32
+_LATEST_MS = 21
 
 
 def adult_series(seed: int, threshold_db: float = 22, hearing: str = "cochlear") -> Series:
@@ -31,13 +41,23 @@ def adult_series(seed: int, threshold_db: float = 22, hearing: str = "cochlear")
     return record(np.random.default_rng(seed), ear, Recorder(), np.arange(80.0, -1, -10), 0.025)
 
 
-def random_series(rng: Rng, real: RealNoise | None = None) -> Series:
+def mouse_series(seed: int, threshold_db: float = 25) -> Series:
+    """A plain case: a mouse's 16 kHz tones from 90 dB SPL down."""
+    ear, recorder = Ear("cochlear", 12, "16000", threshold_db), Recorder(25_000, 0, 10, 300)
+    levels_db = np.arange(90.0, 9, -5)
+    return record(np.random.default_rng(seed), ear, recorder, levels_db, 0.06, species=MOUSE)
+
+
+def random_series(
+    rng: Rng, real: RealNoise | None = None, species: Physiology = HUMAN, repeats: int = 1
+) -> Series:
     """Any ear, on any recorder, on any day."""
-    ear = random_ear(rng)
-    # Residual noise is 16-72 nV in Wang et al. 2021; clinics see both better and worse.
-    noise_uv = log_uniform(rng, 0.002, 0.3) if chance(rng, 0.2) else log_uniform(rng, 0.012, 0.09)
-    levels_db = random_levels(rng, ear.threshold_db)
-    return record(rng, ear, random_recorder(rng), levels_db, noise_uv, trouble=1, real=real)
+    ear, (low, high) = species.random_ear(rng), species.noise_uv
+    noise_uv = log_uniform(rng, *((low / 6, high * 3) if chance(rng, 0.2) else (low, high)))
+    levels_db = random_levels(rng, ear.threshold_db, fine=not species.defined_by_key_wave)
+    return record(
+        rng, ear, species.random_recorder(rng), levels_db, noise_uv, 1, real, species, repeats
+    )
 
 
 def record(
@@ -48,72 +68,95 @@ def record(
     noise_uv: float,
     trouble: float = 0,
     real: RealNoise | None = None,
+    species: Physiology = HUMAN,
+    repeats: int = 1,
 ) -> Series:
-    """`levels_db` run from loud to quiet. `trouble` scales the chance of each artefact."""
+    """`levels_db` run from loud to quiet. `trouble` scales the chance of each artefact.
+
+    `noise_uv` is what remains once a level's `repeats` are averaged.
+    """
     count, passband = len(levels_db), recorder.passband()
-    response = respond(rng, ear, levels_db)
+    response = species.respond(rng, ear, levels_db)
     clean = filtered(response.microvolts, passband)
 
-    # Operators average for longer near the threshold, and patients stir.
+    # Operators average for longer near the threshold, and subjects stir.
     spread = rng.lognormal(0, rng.uniform(0.05, 0.5), count)
     spread *= np.linspace(rng.uniform(1, 2) if chance(rng, 0.3) else 1, 1, count)
     spread *= np.where(rng.random(count) < 0.03 * trouble, rng.uniform(1.5, 4), 1)
-    noise = interference.eeg(rng, count, np.abs(passband), real or RealNoise()) * spread[:, None]
+    noise = interference.eeg(rng, count, np.abs(passband), real or RealNoise(), species.pitch)
     deaf = ear.hearing == "deaf"
-    artefacts = interference.artefacts(rng, levels_db, ear.stimulus, trouble * (2 if deaf else 1))
-    noise += filtered(artefacts, passband) if chance(rng, 0.6) else artefacts
+    likelihood = trouble * (2 if deaf else 1)
+    artefacts = interference.artefacts(rng, levels_db, ear.stimulus, likelihood, species.pitch)
+    noise = noise * spread[:, None] + (
+        filtered(artefacts, passband) if chance(rng, 0.6) else artefacts
+    )
     if deaf and chance(rng, 0.08 * trouble):
         noise += interference.oddity(rng, count)
 
-    labels = _label(response, clean, noise_uv, recorder)
-    if count > 2 and chance(rng, 0.04 * trouble):  # the earphone slips out for one level
+    labels = _label(species, response, clean, noise_uv, recorder)
+    if count > 2 and chance(rng, 0.04 * trouble):  # the sound fails for one level
         lost = rng.integers(1, count)
-        clean[lost], labels[lost] = 0, {}
-    samples = recorder.sample(clean + noise_uv * noise)
+        clean[lost], labels[lost] = 0, None
+    if repeats > 1:
+        runs = interference.eeg(
+            rng, count * repeats, np.abs(passband), real or RealNoise(), species.pitch
+        )
+        runs = runs.reshape(count, repeats, -1) * repeats**0.5 * spread[:, None, None]
+        noise = (noise[:, None] + runs - runs.mean(1, keepdims=True)).reshape(count * repeats, -1)
+    samples = recorder.sample(np.repeat(clean, repeats, 0) + noise_uv * noise)
     if chance(rng, 0.03 * trouble):  # some exports pad a short recording with a constant
-        recorded = int((rng.uniform(15, 21) - recorder.start_ms) * recorder.sample_rate_hz / 1000)
-        samples[:, recorded:] = 0
+        recorded_ms = rng.uniform(15, _LATEST_MS) - recorder.start_ms
+        samples[:, int(recorded_ms * recorder.sample_rate_hz / 1000) :] = 0
     waveforms = tuple(
         Waveform(
             *(float(level_db), row, recorder.sample_rate_hz, recorder.start_ms),
-            present=bool(marks),
-            latencies_ms=marks,
+            present=marks is not None,
+            latencies_ms=marks or {},
         )
-        for level_db, row, marks in zip(levels_db, samples, labels, strict=True)
+        for level_db, rows, marks in zip(levels_db, np.split(samples, count), labels, strict=True)
+        for row in rows
     )
     threshold_db = min((w.level_db for w in waveforms if w.present), default=NO_RESPONSE)
     return Series(waveforms, "simulated", "", "right", ear.stimulus, threshold_db)
 
 
 def _label(
-    response: Response, clean: Array, noise_uv: float, recorder: Recorder
-) -> list[dict[str, float]]:
-    """The waves that an expert could mark at each level, down to the first where V is lost."""
-    labels: list[dict[str, float]] = [{} for _ in clean]
-    earliest_ms = max(recorder.start_ms, 1) + 0.15
+    species: Physiology, response: Response, clean: Array, noise_uv: float, recorder: Recorder
+) -> list[dict[str, float] | None]:
+    """The waves that an expert could mark at each level; None from where the response is lost."""
+    labels: list[dict[str, float] | None] = [None] * len(clean)
+    key, heights_uv = species.key_wave, response.heights_uv
+    earliest_ms = max(recorder.start_ms, 1 / species.pitch) + 0.15
+    latest_ms = min(recorder.end_ms, _LATEST_MS) - 0.4
     for level, row in enumerate(clean):
-        marks = {wave: _peak_near(row, at[level]) for wave, at in response.latencies_ms.items()}
-        if marks["V"] > min(recorder.end_ms, 21) - 0.4 or response.heights_uv["V"][level] == 0:
+        if heights_uv[key][level] == 0:
             break
-        after = row[int(np.searchsorted(TIMES_MS, marks["V"])) :][:_TROUGH_POINTS]
-        if after[0] - after.min() < CLEAR_RATIO * noise_uv:
+        marks = {w: _peak_near(row, at[level], species) for w, at in response.latencies_ms.items()}
+        if (
+            marks[key] > latest_ms
+            or species.size(row, TIMES_MS, marks[key]) < CLEAR_RATIO * noise_uv
+        ):
             break
-        least_uv = max(CLEAR_RATIO * noise_uv, 0.2 * response.heights_uv["V"][level])
+        least_uv = 0.8 * CLEAR_RATIO * noise_uv
+        if species.defined_by_key_wave:
+            least_uv = max(CLEAR_RATIO * noise_uv, 0.2 * heights_uv[key][level])
         labels[level] = {
             wave: at_ms
             for wave, at_ms in marks.items()
-            if wave == "V" or (response.heights_uv[wave][level] > least_uv and at_ms > earliest_ms)
+            if (wave == key and species.defined_by_key_wave)
+            or (heights_uv[wave][level] > least_uv and earliest_ms < at_ms < latest_ms)
         }
     return labels
 
 
-def _peak_near(row: Array, nominal_ms: float) -> float:
+def _peak_near(row: Array, nominal_ms: float, species: Physiology) -> float:
     """Filters and neighbours move a peak; where they leave only a shoulder, the time stands."""
-    centre = int(np.searchsorted(TIMES_MS[: -2 * _PEAK_POINTS], nominal_ms))
-    near = row[centre - _PEAK_POINTS : centre + _PEAK_POINTS + 1]
+    reach = round(_PEAK_REACH_MS / species.pitch**0.4 * RATE_HZ / 1000)
+    centre = int(np.searchsorted(TIMES_MS[: -2 * reach], nominal_ms))
+    near = row[centre - reach : centre + reach + 1]
     top = int(near.argmax())
-    if not 0 < top < 2 * _PEAK_POINTS:
+    if np.isnan(nominal_ms) or not 0 < top < 2 * reach:
         return float(nominal_ms)
     before, here, after = near[top - 1 : top + 2]
-    offset = top - _PEAK_POINTS + 0.5 * (after - before) / (2 * here - before - after)
+    offset = top - reach + 0.5 * (after - before) / (2 * here - before - after)
     return float(TIMES_MS[centre] + offset * 1000 / RATE_HZ)

@@ -1,33 +1,14 @@
 """A human ear's noise-free response. Ranges are wider than the norms, to cover unseen clinics."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from abr_edge_models.simulator.grid import TIMES_MS, Array, Rng, bump, chance, log_uniform
+from abr_edge_models.simulator.physiology import Ear, Physiology, Response
+from abr_edge_models.simulator.recorder import random_recorder
 
 HEARING = {"normal": 0.40, "conductive": 0.10, "cochlear": 0.22, "neural": 0.06, "deaf": 0.22}
 STIMULI = {"click": 0.62, "chirp": 0.10, "500": 0.07, "1000": 0.07, "2000": 0.07, "4000": 0.07}
 ADULT_WEEKS = 1500.0
-
-
-@dataclass(frozen=True)
-class Ear:
-    """`age_weeks` counts from conception; `threshold_db` is where the response vanishes, in nHL."""
-
-    hearing: str
-    age_weeks: float
-    stimulus: str
-    threshold_db: float
-
-
-@dataclass(frozen=True)
-class Response:
-    """A row for each level. Waves I, III and V have their nominal times and their own heights."""
-
-    microvolts: Array
-    latencies_ms: dict[str, Array]
-    heights_uv: dict[str, Array]
 
 
 def random_ear(rng: Rng) -> Ear:
@@ -125,16 +106,16 @@ def _slow_wave(rng: Rng, wave_v_ms: Array, blur: float) -> Array:
     lag_ms = rng.uniform(1.2, 3.8) * spread
     trough = bump(wave_v_ms + lag_ms, lag_ms * rng.uniform(0.3, 0.6))
     recovery = bump(wave_v_ms + lag_ms + rng.uniform(3, 7), rng.uniform(1.5, 3))
-    size = rng.uniform(0, 0.3) if chance(rng, 0.15) else log_uniform(rng, 0.4, 3.2)
+    height = rng.uniform(0, 0.3) if chance(rng, 0.15) else log_uniform(rng, 0.4, 3.2)
     parts = rng.uniform(0.3, 1) * swell - rng.uniform(0.4, 1.2) * trough
-    return size * (parts + rng.uniform(-0.1, 0.7) * recovery)
+    return height * (parts + rng.uniform(-0.1, 0.7) * recovery)
 
 
 def _quirks(rng: Rng, wave_v_ms: Array) -> Array:
     """No two people's waves look alike: small bumps that follow the response down the levels."""
-    size = rng.uniform(0, 0.22)
+    spread = rng.uniform(0, 0.22)
     bumps = [
-        rng.normal(0, size) * bump(wave_v_ms + rng.uniform(-4, 9), rng.uniform(0.25, 0.8))
+        rng.normal(0, spread) * bump(wave_v_ms + rng.uniform(-4, 9), rng.uniform(0.25, 0.8))
         for _ in range(5)
     ]
     return np.asarray(sum(bumps))
@@ -145,3 +126,15 @@ def _post_auricular_muscle(rng: Rng, sensation_db: Array) -> Array:
     shape = bump(at_ms, 1.0) - rng.uniform(0.6, 1.3) * bump(at_ms + rng.uniform(2, 3.5), 1.3)
     size_uv = rng.choice([-1, 1]) * log_uniform(rng, 0.2, 4)
     return np.asarray(size_uv * np.clip((sensation_db[:, None] - 25) / 50, 0, 1) ** 2 * shape)
+
+
+def size(samples: Array, times_ms: Array, wave_v_ms: float) -> float:
+    """From Wave V to the trough after it; with no mark, a cautious share of the whole swing."""
+    after = samples[(times_ms >= wave_v_ms) & (times_ms < wave_v_ms + 4)]
+    if len(after):
+        return float(after[0] - after.min())
+    return 0.7 * float(np.ptp(samples[(times_ms > 2) & (times_ms < 14)]))
+
+
+# Residual noise is 16-72 nV in Wang et al. 2021; clinics see both better and worse.
+HUMAN = Physiology(random_ear, respond, random_recorder, size, "V", True, 1.0, (0.012, 0.09))

@@ -15,11 +15,6 @@ from abr_edge_models.simulator.grid import (
     log_uniform,
 )
 
-_SLOW_NOISE_HZ = 100
-_MASKING_BAND = 1 / np.sqrt(
-    (1 + (_SLOW_NOISE_HZ / np.maximum(FREQUENCIES_HZ, 1)) ** 4) * (1 + (FREQUENCIES_HZ / 1800) ** 8)
-)
-
 
 @dataclass(frozen=True)
 class RealNoise:
@@ -29,48 +24,62 @@ class RealNoise:
     recordings: list[Array] = field(default_factory=list)
 
 
-def masking_rms(rows: Array) -> float:
+def masking_rms(rows: Array, pitch: float = 1) -> float:
     """The size of the noise in the band where it can hide a response."""
-    return float(filtered(rows, _MASKING_BAND).std())
+    hertz = np.maximum(FREQUENCIES_HZ, 1)
+    band = (
+        (1 + (100 * pitch**1.4 / hertz) ** 4) * (1 + (hertz / (1800 * pitch**0.6)) ** 8)
+    ) ** -0.5
+    return float(filtered(rows, band).std())
 
 
-def eeg(rng: Rng, count: int, passband: Array, real: RealNoise) -> Array:
+def eeg(rng: Rng, count: int, passband: Array, real: RealNoise, pitch: float = 1) -> Array:
     """Rows of residual noise with a masking RMS of about 1."""
     if real.recordings and chance(rng, 0.25):
         recordings = real.recordings[rng.integers(len(real.recordings))]
         pairs = recordings[rng.integers(len(recordings), size=(2, count))]
         angle = rng.uniform(0, 2 * np.pi, (count, 1))
         rows = np.cos(angle) * pairs[0] + np.sin(angle) * pairs[1, :, ::-1]
+        # A few recordings must not repeat from level to level, as only a response does.
+        rows = np.array([np.roll(row, rng.integers(-40, 40)) for row in rows])
     else:
         use_real = real.spectra and chance(rng, 0.25)
-        spectrum = real.spectra[rng.integers(len(real.spectra))] if use_real else _spectrum(rng)
+        spectrum = (
+            real.spectra[rng.integers(len(real.spectra))] if use_real else _spectrum(rng, pitch)
+        )
         rows = filtered(rng.standard_normal((count, len(TIMES_MS))), spectrum * passband)
-    return np.asarray(rows / masking_rms(rows))
+    return np.asarray(rows / masking_rms(rows, pitch))
 
 
-def _spectrum(rng: Rng) -> Array:
+def _spectrum(rng: Rng, pitch: float) -> Array:
     """A falling EEG spectrum on an amplifier's floor, often with a hump from muscle or filters."""
     if chance(rng, 0.08):
         return np.ones_like(FREQUENCIES_HZ)
-    falling = (1 + (FREQUENCIES_HZ / log_uniform(rng, 40, 500)) ** 2) ** -rng.uniform(0.25, 0.9)
-    octaves = np.log2(np.maximum(FREQUENCIES_HZ, 1) / log_uniform(rng, 120, 1200))
+    falling = (1 + (FREQUENCIES_HZ / log_uniform(rng, 40, 500 * pitch)) ** 2) ** -rng.uniform(
+        0.25, 0.9
+    )
+    octaves = np.log2(np.maximum(FREQUENCIES_HZ, 1) / log_uniform(rng, 120, 1200 * pitch**0.5))
     hump = np.exp(-0.5 * (octaves / rng.uniform(0.2, 0.8)) ** 2)
     height = log_uniform(rng, 0.3, 8) if chance(rng, 0.45) else 0
     return np.asarray(falling * (1 + height * hump) + log_uniform(rng, 0.002, 0.1))
 
 
-def artefacts(rng: Rng, levels_db: Array, stimulus: str, likelihood: float) -> Array:
+def artefacts(
+    rng: Rng, levels_db: Array, stimulus: str, likelihood: float, pitch: float = 1
+) -> Array:
     """Unfiltered rows, in multiples of the noise. None of them moves in time with level."""
     rows = np.zeros((len(levels_db), len(TIMES_MS)))
+    # A mouse's tones are far above the recorder's band, so only a person's leave their own trace.
+    tone_khz = float(stimulus) / 1000 if stimulus.isdigit() and pitch == 1 else 0
     below_db = (levels_db - levels_db.max())[:, None]
     for source, probability in _SOURCES:
         if chance(rng, probability * likelihood):
             growth = 10 ** (below_db / log_uniform(rng, 20, 120))
-            rows += rng.choice([-1, 1]) * source(rng, growth, stimulus)
+            rows += rng.choice([-1, 1]) * source(rng, growth, tone_khz, pitch)
     return rows
 
 
-def _mains_hum(rng: Rng, growth: Array, stimulus: str) -> Array:
+def _mains_hum(rng: Rng, growth: Array, tone_khz: float, pitch: float) -> Array:
     locked = chance(rng, 0.4)  # to the stimulus, so that every level has the same phase
     mains_hz = rng.choice([50, 60])
     harmonics = np.array([1, *rng.choice([2, 3, 3, 5, 7, 9], rng.integers(0, 3))])
@@ -80,29 +89,29 @@ def _mains_hum(rng: Rng, growth: Array, stimulus: str) -> Array:
     return np.asarray(_size(rng, 0.5, 8) * hum * (growth if chance(rng, 0.3) else 1))
 
 
-def _stimulus_artefact(rng: Rng, growth: Array, stimulus: str) -> Array:
+def _stimulus_artefact(rng: Rng, growth: Array, tone_khz: float, pitch: float) -> Array:
     since_ms = np.maximum(TIMES_MS - rng.uniform(-0.9, 0.5), 0)
-    if stimulus.isdigit():
-        cycles = since_ms * float(stimulus) / 1000
+    if tone_khz:
+        cycles = since_ms * tone_khz
         shape = np.sin(2 * np.pi * cycles) * np.sin(np.pi * np.minimum(cycles / 5, 1)) ** 2
         return np.asarray(_size(rng, 0.5, 10) * growth * shape)
     ringing = np.cos(2 * np.pi * since_ms * rng.uniform(0.3, 3)) if chance(rng, 0.5) else 1
-    shape = (since_ms > 0) * np.exp(-since_ms / log_uniform(rng, 0.08, 1.2)) * ringing
+    shape = (since_ms > 0) * np.exp(-since_ms / log_uniform(rng, 0.08, 1.2 / pitch)) * ringing
     return np.asarray(_size(rng, 3, 100) * growth * shape)
 
 
-def _cochlear_microphonic(rng: Rng, growth: Array, stimulus: str) -> Array:
+def _cochlear_microphonic(rng: Rng, growth: Array, tone_khz: float, pitch: float) -> Array:
     since_ms = np.maximum(TIMES_MS - rng.uniform(0, 1.2), 0)
-    kilohertz = float(stimulus) / 1000 if stimulus.isdigit() else log_uniform(rng, 0.4, 3)
+    kilohertz = tone_khz or log_uniform(rng, 0.4, 3) * pitch
     if chance(rng, 0.6):
-        envelope = np.exp(-since_ms / log_uniform(rng, 0.5, 4))
+        envelope = np.exp(-since_ms / log_uniform(rng, 0.5, 4 / pitch))
     else:
-        envelope = bump(rng.uniform(1, 5), rng.uniform(0.6, 2.5))
+        envelope = bump(rng.uniform(1, 5) / pitch, rng.uniform(0.6, 2.5) / pitch)
     shape = np.sin(2 * np.pi * kilohertz * since_ms) * envelope
     return np.asarray(_size(rng, 1, 15) * growth * shape)
 
 
-def _drift(rng: Rng, growth: Array, stimulus: str) -> Array:
+def _drift(rng: Rng, growth: Array, tone_khz: float, pitch: float) -> Array:
     phases = rng.uniform(0, 2 * np.pi, growth.shape)
     return np.asarray(log_uniform(rng, 1, 8) * np.sin(TIMES_MS * rng.uniform(0.1, 0.4) + phases))
 

@@ -58,13 +58,16 @@ def random_recorder(rng: Rng) -> Recorder:
     )
 
 
-def random_levels(rng: Rng, threshold_db: float) -> Array:
-    """Loudest first. Where a series ends must say nothing about where the threshold is."""
+def random_levels(rng: Rng, threshold_db: float, fine: bool) -> Array:
+    """Loudest first. Where a series ends must say nothing about where the threshold is.
+
+    `fine` is a laboratory's habit of small, even steps.
+    """
     top_db = float(rng.choice([60, 70, 80, 80, 90, 100]))
     if threshold_db < 100 and chance(rng, 0.15):
         top_db = 5 * round((threshold_db + rng.uniform(0, 35)) / 5)
     steps_db = [[5], [10], [20], [5, 10, 10, 15, 20, 30], [2]][
-        rng.choice(5, p=[0.33, 0.37, 0.07, 0.21, 0.02])
+        rng.choice(5, p=[0.62, 0.24, 0.02, 0.1, 0.02] if fine else [0.33, 0.37, 0.07, 0.21, 0.02])
     ]
     levels_db = top_db - np.cumsum([0, *rng.choice(steps_db, 22)])
     levels_db = levels_db[levels_db >= min(rng.choice([-10, 0, 0, 10]), top_db)]

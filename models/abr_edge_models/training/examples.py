@@ -8,26 +8,42 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from abr_edge import Series
+from abr_edge import Series, Waveform
 from abr_edge.core import Core
-from abr_edge.pack import LOGITS, THRESHOLD_SHAPE, Settings, build_pack
-from abr_edge_models.simulator import random_series
+from abr_edge.labels import has_labels, is_present
+from abr_edge.pack import LEVEL_LOGITS, THRESHOLD_SHAPE, Settings, build_pack
+from abr_edge_models.simulator import PHYSIOLOGY, random_series
 from abr_edge_models.simulator.grid import Rng, chance
+from abr_edge_models.training import harvest
 from abr_edge_models.training.augment import augment
 from abr_edge_models.training.data import TrainingData
 
 Inputs = NDArray[np.int8]
 Floats = NDArray[np.float32]
 _INVERTED_SHARE = 0.07
+_FOREIGN_SHARE = 0.03
+_REAL_SHARE = {"human": 0.25, "mouse": 0.4}
+_DONOR_SHARE = 0.25
+_REPEATED_SHARE = 0.25
+_REPEATS = (2, 2, 2, 3, 3, 4, 6)
 
 
 @dataclass(frozen=True)
 class Example:
-    """Loudest level first, with no repeats. In a `complete` one, an unmarked wave is absent."""
+    """Loudest level first. In a `complete` one, an unmarked wave is absent.
+
+    A `foreign` one is of another species.
+    """
 
     series: Series
-    inverted: bool
-    complete: bool
+    inverted: bool = False
+    complete: bool = False
+    foreign: bool = False
+
+    @property
+    def levels(self) -> list[Waveform]:
+        """One waveform for each level, for its labels."""
+        return list({w.level_db: w for w in self.series.waveforms}.values())
 
 
 @dataclass(frozen=True)
@@ -40,26 +56,50 @@ class Dataset:
 
 
 def draw(
-    rng: Rng, settings: Settings, data: TrainingData, count: int, real_share: float
+    rng: Rng, settings: Settings, data: TrainingData, count: int, repeat: bool = True
 ) -> Iterator[Example]:
-    noise, weights = data.noise(), _balance(data.series)
+    """Simulated series, with augmented real ones and transplanted responses where there are any.
+
+    Only the threshold network learns anything from repeats, so they can be left out.
+    """
+    species, noise = PHYSIOLOGY[settings.species], harvest.real_noise(data, settings)
+    others = [other for other in PHYSIOLOGY.values() if other is not species]
+    labelled = [series for series in data.series if has_labels(series, settings.key_wave)]
+    donors = list(harvest.donors(data.series)) if settings.species == "mouse" else []
+    weights = _balance(labelled, settings.key_wave)
+    # A handful of real series must not be learnt by heart.
+    real_share = min(_REAL_SHARE[settings.species], 0.03 * len(labelled))
+    donor_share = min(_DONOR_SHARE, 0.02 * len(donors)) / (1 - real_share)
     for _ in range(count):
-        real = bool(data.series) and chance(rng, real_share)
-        if real:
-            series = augment(rng, data.series[rng.choice(len(weights), p=weights)], settings, noise)
+        if chance(rng, _FOREIGN_SHARE):
+            foreign = random_series(rng, species=others[rng.integers(len(others))])
+            yield Example(foreign, foreign=True)
+            continue
+        complete = False
+        repeats = int(rng.choice(_REPEATS)) if repeat and chance(rng, _REPEATED_SHARE) else 1
+        if chance(rng, real_share):
+            series = augment(rng, labelled[rng.choice(len(labelled), p=weights)], settings, noise)
+        elif chance(rng, donor_share):
+            host = dataclasses.replace(species, respond=donors[rng.integers(len(donors))].respond)
+            series = random_series(rng, noise, host, repeats)
         else:
-            series = random_series(rng, noise)
+            series, complete = random_series(rng, noise, species, repeats), True
         inverted = chance(rng, _INVERTED_SHARE)
         if inverted:
             series = Series([dataclasses.replace(w, samples=-w.samples) for w in series.waveforms])
-        yield Example(series, inverted, complete=not real)
+        yield Example(series, inverted, complete)
 
 
-def _balance(series: Sequence[Series]) -> NDArray[np.float64]:
-    """Each subject counts once, however often recorded; hearing and deaf series separately."""
-    keys = [(one.subject, any(w.present for w in one.waveforms)) for one in series]
+def _balance(series: Sequence[Series], key_wave: str) -> NDArray[np.float64]:
+    """A subject counts once for each kind of label, however often it was recorded."""
+
+    def worth(one: Series) -> float:
+        calls = {is_present(one, w, key_wave) for w in one.waveforms}
+        return 0.25 if None in calls else 1.0 if True in calls else 0.4  # marks only; all; deaf
+
+    keys = [(one.subject, worth(one)) for one in series]
     counts = Counter(keys)
-    weights = np.array([(1 if key[1] else 0.4) / counts[key] for key in keys])
+    weights = np.array([key[1] / counts[key] for key in keys])
     return weights / weights.sum() if keys else weights
 
 
@@ -81,25 +121,33 @@ def _capture(
 
 def _targets(example: Example, settings: Settings) -> tuple[Floats, Floats]:
     """For each level: the waveform network's logits, and each wave's position."""
-    waveforms = example.series.waveforms
+    waveforms = example.levels
     present = np.array([w.present for w in waveforms], dtype=np.float32)
     marks_ms = np.array(
         [[w.latencies_ms.get(wave, np.nan) for wave in settings.waves] for w in waveforms]
     )
     positions = (marks_ms - settings.start_ms) * settings.rate_hz / 1000
-    positions[(positions < 0) | (positions > settings.length - 1) | example.inverted] = np.nan
-    unmarked = 0.0 if example.complete and not example.inverted else np.nan
+    unusable = example.inverted or example.foreign
+    positions[(positions < 0) | (positions > settings.length - 1) | unusable] = np.nan
+    unmarked = 0.0 if example.complete and not unusable else np.nan
     found = np.where(np.isnan(positions), unmarked, 1.0)
     found[present != 1] = np.nan
-    upright = present * (not example.inverted)
-    logits = np.column_stack([upright, present - upright, found])
+    response, inverted = present, present * example.inverted
+    if example.foreign:
+        response = inverted = np.where(present == 1, np.nan, 0)
+    elif example.inverted and PHYSIOLOGY[settings.species].defined_by_key_wave:
+        response = 0 * present  # upside down, there is no key wave
+    # An unlabelled real waveform is still known to be upright and of this species.
+    inverted = inverted if unusable else np.zeros_like(present)
+    foreign = present if example.foreign else np.zeros_like(present)
+    logits = np.column_stack([response, inverted, foreign, found])
     return logits.astype(np.float32), positions.astype(np.float32)
 
 
 def _with_inputs(core: Core, examples: Iterable[Example]) -> Iterator[tuple[Example, list[Inputs]]]:
     for example in examples:
         inputs = _capture(core, example.series, "waveform")
-        if len(inputs) == len(example.series.waveforms):  # the core skips flat waveforms
+        if len(inputs) == len(example.levels):  # the core skips flat waveforms
             yield example, inputs
 
 
@@ -120,9 +168,9 @@ def threshold_dataset(
     outputs = iter(predict(np.array([tensor for _, inputs in kept for tensor in inputs])))
     rows = THRESHOLD_SHAPE[0]
     tensors = np.empty((len(kept), *THRESHOLD_SHAPE), np.int8)
-    logits = np.full((len(kept), rows, len(LOGITS)), np.nan, np.float32)
+    logits = np.full((len(kept), rows, len(LEVEL_LOGITS)), np.nan, np.float32)
     for index, (example, inputs) in enumerate(kept):
         own = [next(outputs) for _ in inputs]
         tensors[index] = _capture(core, example.series, "threshold", own)[0]
-        logits[index, : len(inputs)] = _targets(example, settings)[0][:rows, : len(LOGITS)]
+        logits[index, : len(inputs)] = _targets(example, settings)[0][:rows, : len(LEVEL_LOGITS)]
     return Dataset(tensors, logits, np.empty((len(kept), 0), np.float32))

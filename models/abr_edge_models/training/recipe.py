@@ -2,6 +2,7 @@
 then the threshold network on what it makes of them."""
 
 import copy
+import dataclasses
 import functools
 import logging
 from dataclasses import dataclass
@@ -20,7 +21,6 @@ from abr_edge_models.training.examples import Dataset, draw, threshold_dataset, 
 from abr_edge_models.training.loop import fit, predict
 
 log = logging.getLogger(__name__)
-REAL_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Plan:
 def train(plan: Plan, data: TrainingData) -> Checkpoint:
     if plan.architecture == "darahem":
         return _train_darahem(plan, data)
-    return finish(plan, pretrain(plan, data), data)
+    return finish(plan, pretrain(plan), data)
 
 
 def start(plan: Plan) -> Checkpoint:
@@ -49,29 +49,44 @@ def start(plan: Plan) -> Checkpoint:
     return Checkpoint.untrained(plan.architecture, adapted)
 
 
-def pretrain(plan: Plan, data: TrainingData) -> Checkpoint:
-    """Sees no real subject, so one run can serve every fold of a cross-validation."""
+def pretrain(plan: Plan) -> Checkpoint:
+    """Sees nothing real, so one run can serve every fold of a cross-validation."""
     rng, checkpoint = _seed(plan, 0), start(plan)
     settings = checkpoint.settings
     log.info("Simulating ears")
-    spectra_only = TrainingData((), data.eeg_spectra)
     dataset = waveform_dataset(
-        settings, draw(rng, settings, spectra_only, plan.scaled(50_000, 50), 0)
+        settings, draw(rng, settings, TrainingData(), plan.scaled(30_000, 50), repeat=False)
     )
-    _fit_waveform("Waveform network, simulated", checkpoint, dataset, plan.scaled(22_000), 6e-3)
+    _fit_waveform("Waveform network, simulated", checkpoint, dataset, plan.scaled(13_000), 6e-3)
     return checkpoint
 
 
-def finish(plan: Plan, pretrained: Checkpoint, data: TrainingData) -> Checkpoint:
+def finish(
+    plan: Plan, pretrained: Checkpoint, data: TrainingData, rate_share: float = 1
+) -> Checkpoint:
     rng, checkpoint = _seed(plan, 1), copy.deepcopy(pretrained)
     settings = checkpoint.settings
     log.info("Mixing %d real series with simulated ones", len(data.series))
-    examples = list(draw(rng, settings, data, plan.scaled(20_000, 50), REAL_SHARE))
+    examples = list(draw(rng, settings, data, plan.scaled(12_000, 50)))
     dataset = waveform_dataset(settings, examples)
-    _fit_waveform("Waveform network, mixed", checkpoint, dataset, plan.scaled(2_000), 1e-3)
+    _fit_waveform(
+        "Waveform network, mixed", checkpoint, dataset, plan.scaled(2_000), 2e-3 * rate_share
+    )
     run = functools.partial(predict, checkpoint.networks["waveform"])
-    _fit_threshold(checkpoint, threshold_dataset(settings, examples, run), plan.scaled(4_000))
+    _fit_threshold(
+        checkpoint,
+        threshold_dataset(settings, examples, run),
+        plan.scaled(2_500),
+        8e-3 * rate_share,
+    )
     return checkpoint
+
+
+def fine_tune(plan: Plan, trained: Checkpoint, data: TrainingData) -> Checkpoint:
+    """Briefly and gently, with simulation still mixed in, so that it forgets little."""
+    return finish(
+        dataclasses.replace(plan, effort=0.5 * plan.effort), trained, data, rate_share=0.25
+    )
 
 
 def _train_darahem(plan: Plan, data: TrainingData) -> Checkpoint:
@@ -80,13 +95,13 @@ def _train_darahem(plan: Plan, data: TrainingData) -> Checkpoint:
     settings, network = checkpoint.settings, checkpoint.networks["waveform"]
     assert isinstance(network, darahem.DarahemNetwork)
     log.info("Mixing %d real series with simulated ones", len(data.series))
-    examples = list(draw(rng, settings, data, plan.scaled(10_000, 10), REAL_SHARE))
+    examples = list(draw(rng, settings, data, plan.scaled(6_000, 10)))
     stages.train_in_stages(
         network, waveform_dataset(settings, examples), plan.loss, plan.scaled(800)
     )
     run = functools.partial(predict, network)
     dataset = threshold_dataset(settings, examples[: plan.scaled(2_000, 10)], run)
-    _fit_threshold(checkpoint, dataset, plan.scaled(600))
+    _fit_threshold(checkpoint, dataset, plan.scaled(600), 8e-3)
     return checkpoint
 
 
@@ -112,17 +127,17 @@ def _waveform_loss(
     weights = torch.tensor([1.0 if wave == settings.key_wave else 0.25 for wave in settings.waves])
     shared, logits = len(LOGITS), logits[..., 0]
     return (
-        3 * losses.classification_loss(logits[:, :shared], targets[:, :shared])
+        4.5 * losses.classification_loss(logits[:, :shared], targets[:, :shared])
         + 0.3 * losses.classification_loss(logits[:, shared:], targets[:, shared:])
         + losses.heat_loss(heat, positions, weights)
     )
 
 
-def _fit_threshold(checkpoint: Checkpoint, dataset: Dataset, steps: int) -> None:
+def _fit_threshold(checkpoint: Checkpoint, dataset: Dataset, steps: int, rate: float) -> None:
     network = checkpoint.networks["threshold"]
 
     def loss(inputs: Tensor, targets: Tensor, _: Tensor) -> Tensor:
         return losses.classification_loss(network(inputs)[0].transpose(1, 2), targets)
 
     log.info("Threshold network: %d steps on %d series", steps, len(dataset.inputs))
-    fit("Threshold network", [network], loss, dataset, steps=steps, batch_size=128, peak_rate=8e-3)
+    fit("Threshold network", [network], loss, dataset, steps=steps, batch_size=128, peak_rate=rate)

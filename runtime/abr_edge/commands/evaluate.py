@@ -1,61 +1,128 @@
-"""Score a model on labelled waveform tables."""
+"""Score the model, published methods or a second rater against labelled waveform tables."""
 
 import argparse
 import dataclasses
 import json
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
 from pathlib import Path
 
 from abr_edge import commands
-from abr_edge.evaluation import LATENCY_TOLERANCE_MS, score
-from abr_edge.labels import read_labelled
+from abr_edge.errors import InputError
+from abr_edge.evaluation import LATENCY_TOLERANCE_MS, Scores, plots, score
+from abr_edge.evaluation.observations import Pair
+from abr_edge.files import check_target, write_file
+from abr_edge.labels import as_result, has_labels, read_labelled
+from abr_edge.methods import OURS, run_method
 from abr_edge.output.results import SCHEMA, describe_model
 from abr_edge.output.scores import score_table
-from abr_edge.results import Result
-from abr_edge.series import Series
+from abr_edge.readers import read
+from abr_edge.series import WAVES, Series
 
-Pair = tuple[Series, Result]
+ALL = "all"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("paths", nargs="+", type=Path, metavar="TABLE")
     commands.add_engine_arguments(parser)
+    parser.add_argument("--method", nargs="+", action="extend", help=f"{OURS}, or published ones")
     parser.add_argument(
-        "--tolerance-ms",
-        type=commands.positive(float),
-        default=LATENCY_TOLERANCE_MS,
-        help="for latencies (default: %(default)s)",
+        "--train-on",
+        nargs="+",
+        type=Path,
+        default=[],
+        metavar="TABLE",
+        help="for methods that learn (default: cross-validate them by subject)",
+    )
+    parser.add_argument("--rater", type=Path, metavar="TABLE", help="score this table's labels")
+    parser.add_argument("--wave", choices=WAVES, help="for latencies (default: human V, mouse I)")
+    parser.add_argument(
+        "--tolerance-ms", type=commands.positive(float), help="default: human 0.12, mouse 0.05"
     )
     parser.add_argument("--json", action="store_true", help="write JSON")
+    parser.add_argument(
+        "--plot",
+        type=Path,
+        metavar="FILE",
+        help="a .png, .svg or .pdf; with no labels, of Thalmeier's evaluation curves",
+    )
+    commands.add_force_argument(parser)
 
 
 def run(args: argparse.Namespace) -> int:
+    form = _check_plot(args) if args.plot else ""
     analyzer = commands.open_analyzer(args)
-    wave = analyzer.settings.key_wave
-    pairs = [(s, analyzer.analyze(s)) for path in args.paths for s in read_labelled(path, wave)]
-    overall = score(pairs, wave, args.tolerance_ms)
-    sources = {name: score(group, wave, args.tolerance_ms) for name, group in _by_source(pairs)}
+    wave = args.wave or analyzer.settings.key_wave
+    tolerance_ms = args.tolerance_ms or LATENCY_TOLERANCE_MS.get(analyzer.species, 0.12)
+    everything = [series for path in args.paths for series in read(path)]
+    labelled = [series for series in everything if has_labels(series, wave)]
+    if not labelled and (args.rater or not args.plot):
+        raise InputError(
+            f"{args.paths[0]}: it has no labels; fill in threshold_db, present or "
+            f"wave_{wave.lower()}_ms, or add --plot curves.png to compare methods without any"
+        )
+    study = labelled or everything
+    ours = [analyzer.analyze(series) for series in study]  # this also refuses bad waveforms
+    training = [series for path in args.train_on for series in read(path)]
+    compared = {str(args.rater): _second_rater(study, args.rater, wave)} if args.rater else {}
+    for name in args.method or ([] if args.rater else [OURS]):
+        results = ours if name == OURS else run_method(name, study, training)
+        compared[name] = list(zip(study, results, strict=True))
+
+    if args.plot:
+        draw = (
+            plots.accuracy_figure(compared, wave, form)
+            if labelled
+            else plots.curves_figure(compared, form)
+        )
+        write_file(args.plot, draw, args.force)
+    scores = {name: _by_source(pairs, wave, tolerance_ms) for name, pairs in compared.items()}
     if args.json:
-        document = {
-            "schema": SCHEMA,
-            "model": describe_model(analyzer),
-            "wave": wave,
-            "tolerance_ms": args.tolerance_ms,
-            "overall": dataclasses.asdict(overall),
-            "sources": {name: dataclasses.asdict(scores) for name, scores in sources.items()},
-        }
-        print(json.dumps(document))
-    else:
-        named = {f"Source {name}": scores for name, scores in sources.items() if len(sources) > 1}
-        print(score_table({"All": overall} | named))
-        print(f"Latencies are of Wave {wave}, with a tolerance of {args.tolerance_ms:g} ms.")
-    commands.note("these figures hold only for subjects that the model was not trained on")
+        methods = {n: {s: dataclasses.asdict(v) for s, v in by.items()} for n, by in scores.items()}
+        settings = {"wave": wave, "tolerance_ms": tolerance_ms}
+        print(
+            json.dumps(
+                {
+                    "schema": SCHEMA,
+                    "model": describe_model(analyzer),
+                    **settings,
+                    "methods": methods,
+                }
+            )
+        )
+    elif labelled:
+        print(score_table({f"{n}, {s}": v for n, by in scores.items() for s, v in by.items()}))
+        print(f"Latencies are of wave {wave}, with a tolerance of {tolerance_ms:g} ms.")
+    if not labelled:
+        commands.note(f"no labels, so {args.plot} has Thalmeier's evaluation curves")
+    elif OURS in compared:
+        commands.note(f"the figures of {OURS} hold only for subjects that it was not trained on")
     return 0
 
 
-def _by_source(pairs: Iterable[Pair]) -> Iterable[tuple[str, list[Pair]]]:
-    groups = defaultdict(list)
+def _check_plot(args: argparse.Namespace) -> str:
+    form: str = args.plot.suffix.lower().lstrip(".")
+    if form not in plots.FORMATS:
+        raise InputError(f"{args.plot}: end the name with .{', .'.join(plots.FORMATS)}")
+    check_target(args.plot, args.force, args.paths)
+    plots.new_figure()  # says at once if matplotlib is missing
+    return form
+
+
+def _second_rater(study: Sequence[Series], table: Path, wave: str) -> list[Pair]:
+    theirs = {series.name: series for series in read_labelled(table, wave)}
+    pairs = [(s, as_result(theirs[s.name], wave)) for s in study if s.name in theirs]
+    if not pairs:
+        raise InputError(f"{table}: no series matches by subject, session, ear and stimulus")
+    if unmatched := len(study) + len(theirs) - 2 * len(pairs):
+        commands.note(f"left out {unmatched} series that only one rater labelled")
+    return pairs
+
+
+def _by_source(pairs: Sequence[Pair], wave: str, tolerance_ms: float) -> dict[str, Scores]:
+    sources = defaultdict(list)
     for series, result in pairs:
-        groups[series.waveforms[0].extra.get("source") or series.source].append((series, result))
-    return sorted(groups.items())
+        name = series.waveforms[0].extra.get("source") or series.source
+        sources[f"source {name}"].append((series, result))
+    groups = {ALL: pairs} | (dict(sorted(sources.items())) if len(sources) > 1 else {})
+    return {name: score(group, wave, tolerance_ms) for name, group in groups.items()}

@@ -1,0 +1,1 @@
+"""Published methods, written from their papers, behind `abr_edge.methods.Method`."""

@@ -1,0 +1,119 @@
+import dataclasses
+import functools
+
+import numpy as np
+import pytest
+
+from abr_edge import InputError, methods
+from abr_edge_models.methods import abra, abra_baselines, burke, cnn, correlation
+from abr_edge_models.methods.sound_level_regression import knee
+from abr_edge_models.methods.stack import PERIOD_MS, TIMES_MS
+from tests import drawn
+
+LEVELS_DB = tuple(range(80, 9, -5))
+NAMES = [
+    "abra",
+    "abra-logistic",
+    "abra-logistic-aligned",
+    "abra-xgboost",
+    "thalmeier",
+    "slr",
+    "correlation",
+    "burke",
+]
+
+
+def mouse(number, threshold_db):
+    def signal(t, level_db):
+        return 4 * drawn.mouse(t, level_db, threshold_db)
+
+    series = drawn.draw(signal, LEVELS_DB, 25_000, end_ms=10, noise_uv=0.015, seed=number)
+    waveforms = [
+        dataclasses.replace(w, latencies_ms={"I": drawn.mouse_waves_ms(w.level_db)[0]})
+        if w.level_db >= threshold_db
+        else w
+        for w in series.waveforms
+    ]
+    return dataclasses.replace(
+        series, subject=f"m{number}", threshold_db=threshold_db, waveforms=waveforms
+    )
+
+
+@functools.cache
+def colony():
+    return [mouse(number, 25 + 5 * (number % 6)) for number in range(12)]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_each_method_reads_a_clear_unseen_mouse(name, monkeypatch):
+    monkeypatch.setattr(cnn, "_MAX_EPOCHS", 20)
+    (result,) = methods.run_method(name, [mouse(99, 40)], colony())
+    # A linear model has nothing to square with, so it misses small responses.
+    assert result.threshold.level_db == pytest.approx(40, abs=20 if "logistic" in name else 5)
+    if name in ("abra", "burke"):
+        found = [wave.latency_ms for wave in result.levels[0].waves.values()]
+        assert found == pytest.approx(drawn.mouse_waves_ms(80), abs=0.07)
+
+
+def test_no_method_learns_from_a_subject_that_it_analyses(monkeypatch):
+    class Spy:
+        needs_labels = True
+
+        def fit(self, training):
+            self.seen = {series.subject for series in training}
+
+        def analyze(self, study):
+            return [
+                (series.subject, series.subject in self.seen, len(self.seen)) for series in study
+            ]
+
+    monkeypatch.setattr(methods, "find_method", lambda _: Spy())
+    assert methods.run_method("spy", colony(), []) == [(f"m{n}", False, 9) for n in range(12)]
+    assert methods.run_method("spy", colony()[:1], colony()) == [("m0", False, 11)]
+
+
+@pytest.mark.parametrize(
+    ("name", "remedy"), [("abra", "--train-on"), ("slr", "more than 3"), ("x", "burke")]
+)
+def test_a_method_that_cannot_run_says_why(name, remedy):
+    with pytest.raises(InputError, match=remedy):
+        methods.run_method(name, colony()[:1], [])
+
+
+def test_abras_own_example_of_two_consecutive_levels():
+    levels_db, calls = np.array([55, 50, 45, 40, 35, 30.0]), np.array([1, 1, 1, 0, 1, 0.0])
+    assert abra_baselines.two_consecutive(levels_db, calls) == 45
+
+
+def test_abras_refinement_climbs_from_a_near_miss_to_the_peak():
+    (peak, trough), *_ = abra.refine(drawn.mouse(TIMES_MS, 80), 1.7 / PERIOD_MS)
+    assert (TIMES_MS[peak], TIMES_MS[trough]) == pytest.approx((1.5, 1.95), abs=0.05)
+
+
+def test_alignment_brings_shifted_peaks_together():
+    rows = np.array([drawn.peak(TIMES_MS, 4 + shift_ms, 0.4) for shift_ms in (-0.3, 0, 0.3)])
+    assert np.ptp(abra_baselines.align(rows).argmax(1)) <= 3 < np.ptp(rows.argmax(1))
+
+
+def test_the_correlation_crossing_of_a_known_sigmoid():
+    levels_db = np.arange(80.0, 9, -5)
+    assert correlation.crossing(
+        levels_db, 0.7 / (1 + np.exp((42 - levels_db) / 4))
+    ) == pytest.approx(42, abs=0.3)
+    assert correlation.crossing(levels_db, 0.1 + 0 * levels_db) == np.inf
+
+
+def test_the_knee_of_flat_then_rising_guesses():
+    levels_db = np.arange(0.0, 91, 5)
+    guesses_db = (
+        20 + 1.5 * np.maximum(levels_db - 40, 0) + np.random.default_rng(0).normal(0, 0.5, 19)
+    )
+    assert knee(levels_db, guesses_db) == 45
+
+
+def test_burkes_trigger_is_the_papers_and_halves_at_most():
+    assert [burke.trigger_nv(s, 90) for s in ("8000", "42000", "click")] == pytest.approx(
+        [400, 250, 650]
+    )
+    wave = drawn.peak(TIMES_MS, 2, 0.2) - drawn.peak(TIMES_MS, 3, 0.2)
+    assert (len(burke.pick(110 * wave, 400)), len(burke.pick(90 * wave, 400))) == (1, 0)

@@ -1,0 +1,40 @@
+"""The C core's preprocessing, in NumPy and double precision."""
+
+import numpy as np
+
+
+def filter_weights(x):
+    return (1 - x**2) * (1 - x**2 / 4) * np.maximum(1 - x**2 / 9, 0) ** 5
+
+
+def trace(settings, waveform):
+    """On a grid at twice the network's rate; NaN where nothing was recorded."""
+    period_ms, step_ms = 1000 / waveform.sample_rate_hz, 500 / settings.rate_hz
+    grid_ms = settings.start_ms + np.arange(2 * settings.length) * step_ms
+    used = waveform.times_ms > settings.start_ms - 0.99 * period_ms
+    times_ms, samples = waveform.times_ms[used], waveform.samples[used]
+    covered = (grid_ms >= times_ms[0] - 0.02 * period_ms) & (
+        grid_ms <= times_ms[-1] + 0.02 * period_ms
+    )
+    weights = filter_weights((times_ms - grid_ms[covered, None]) / max(period_ms, step_ms))
+    values = np.full(len(grid_ms), np.nan)
+    values[covered] = weights @ samples / weights.sum(1)
+    return values
+
+
+def shape(values):
+    """Detrended, low-passed and halved in rate."""
+    points = np.flatnonzero(~np.isnan(values))
+    level = values[points] - np.polyval(np.polyfit(points, values[points], 1), points)
+    taps = filter_weights(np.arange(-11, 12) / 4)
+    smooth = values.copy()
+    smooth[points] = np.convolve(np.pad(level, 11, "reflect"), taps / taps.sum(), "valid")
+    return smooth[::2]
+
+
+def waveform_input(settings, waveform, reference):
+    own, loud = (shape(trace(settings, w)) for w in (waveform, reference))
+    own_peak, loud_peak = np.nanmax(np.abs(own)), np.nanmax(np.abs(loud))
+    ramp = np.where(np.isnan(own), -64 / 127, np.arange(settings.length) / settings.length)
+    channels = [own / own_peak, loud / loud_peak, own / max(own_peak, loud_peak), ramp]
+    return 127 * np.nan_to_num(np.stack(channels, 1))
