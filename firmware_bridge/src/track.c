@@ -42,7 +42,7 @@ static void extend(const abr_settings *settings, uint32_t wave, const abr_entry 
 static void track_wave(abr_series *series, uint32_t wave) {
     abr_entry *entries = abr_series_entries(series);
     const abr_entry *louder = NULL;
-    float costs[ABR_CANDIDATES];
+    float costs[ABR_CANDIDATES] = {0};
     for (abr_entry *entry = entries; entry < entries + series->usable; entry++) {
         if (!shows(entry, wave)) continue;
         if (louder) extend(abr_series_settings(series), wave, louder, entry, costs);
