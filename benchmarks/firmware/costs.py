@@ -6,11 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
+from abr_edge.pack import _PREFIX, _SETTINGS
 from abr_edge_models.simulator import Ear, Recorder, record
 from benchmarks.firmware import board, link
 
 LEVELS = 16
-_NETWORK_OFFSETS_AT, _NETWORK_HEADER_BYTES = 104, 48  # src/pack.h and src/network.h
+_NETWORK_HEADER_BYTES = 48  # src/network.h
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ def measure(image: Path, pack: bytes) -> Costs:
 
 
 def _waveform_macs(pack: bytes) -> int:
-    (start,) = struct.unpack_from("<I", pack, _NETWORK_OFFSETS_AT)
+    (start,) = struct.unpack_from("<I", pack, _PREFIX.size + _SETTINGS.size)
     (count,) = struct.unpack_from("<I", pack, start + 4)
     layers = np.frombuffer(pack, "<u4", 14 * count, start + _NETWORK_HEADER_BYTES).reshape(-1, 14)
     rows, channels, _, groups = layers[:, 7:11].T
