@@ -28,6 +28,7 @@ abr_edge_program(abr_benchmark abr_edge tools/benchmark.c)
 add_test(NAME benchmark COMMAND abr_benchmark ${ABR_EDGE_MODELS}/human.abrpack 1)
 
 abr_edge_program(example_series abr_human examples/series.c)
+abr_edge_program(example_live abr_human examples/live.c)
 
 file(GLOB tests RELATIVE ${PROJECT_SOURCE_DIR}/tests tests/*.c)
 list(TRANSFORM tests REPLACE "\\.c$" "")
@@ -37,7 +38,7 @@ foreach(name ${tests})
 endforeach()
 
 if(ABR_EDGE_FUZZ)
-  foreach(name pack samples)
+  foreach(name pack samples sweeps)
     abr_edge_program(fuzz_${name} abr_human fuzz/${name}.c)
     target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
   endforeach()

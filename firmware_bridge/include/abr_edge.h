@@ -7,6 +7,8 @@
  *   abr_series_add        each waveform, as it is recorded
  *   abr_series_threshold  at any moment
  *
+ * To average single sweeps, stop early and choose levels as well, see "Live acquisition" below.
+ *
  * The library never allocates, prints, starts a thread or keeps global state. A series belongs
  * to one thread at a time; any number of series may share a model.
  *
@@ -183,7 +185,9 @@ enum {
     ABR_REVIEW_SHORT_WINDOW = 1 << 7,
     ABR_REVIEW_NOISY = 1 << 8,
     ABR_REVIEW_UNIT = 1 << 9,
-    ABR_REVIEW_OTHER_SPECIES = 1 << 10
+    ABR_REVIEW_OTHER_SPECIES = 1 << 10,
+    ABR_REVIEW_DISAGREEMENT = 1 << 11,
+    ABR_REVIEW_REJECTED = 1 << 12
 };
 
 /* A sentence for the operator, for one ABR_REVIEW_x bit. Never null. */
@@ -225,6 +229,136 @@ ABR_API abr_status abr_series_level(abr_series *series, uint32_t index, abr_leve
 ABR_API abr_status abr_series_analyze(abr_series *series, const abr_waveform *waveforms,
                                       uint32_t waveform_count, uint32_t *added, abr_level *levels,
                                       uint32_t level_capacity, abr_threshold *threshold);
+
+/* ---- Live acquisition: from single sweeps to a threshold ----
+ *
+ *   abr_protocol_preset    once
+ *   abr_search_advise      which level is next? Until it is done:
+ *     abr_averager_init      for that level
+ *     abr_averager_add       each sweep, until the decision is not CONTINUE
+ *     abr_averager_progress  into the search's outcomes
+ *     abr_averager_read      into abr_series_add, for the waves
+ */
+
+enum { ABR_METHOD_HOTELLING, ABR_METHOD_WANG };
+
+/* A row is what the host hands over: one sweep, or the mean of a few. */
+typedef struct abr_protocol {
+    uint32_t struct_size;
+
+    /* The recorder. The host must set the first two. */
+    uint32_t sample_count; /* of a row; at most 16384 */
+    float sample_rate_hz;
+    float start_ms;          /* as in abr_waveform */
+    uint32_t format;         /* ABR_FORMAT_x */
+    float scale;             /* microvolts per count */
+    uint32_t sweeps_per_row; /* 1 to 1000 */
+    uint32_t alternating;    /* 1: rows count only in pairs of opposite polarity */
+
+    /* Averaging. */
+    float blank_ms;                  /* from the stimulus until then, samples are ignored */
+    float reject_uv;                 /* no sample may be further from its row's mean; <= 10000 */
+    float flat_uv;                   /* a row must span more than this */
+    float high_pass_hz, low_pass_hz; /* zero phase, so no latency moves. 0 turns one off. */
+
+    /* Stopping. */
+    uint32_t method;                      /* ABR_METHOD_x */
+    float window_start_ms, window_end_ms; /* rows must cover the first half at least */
+    float false_alarm_rate;               /* HOTELLING: for a level, over all looks; <= 0.2 */
+    float quiet_uv;                       /* NO_RESPONSE needs this residual noise; >= 0.001 */
+    uint32_t min_sweeps, max_sweeps;      /* at the first and the last look; <= 100000 */
+    float wang_lag_ms;                    /* WANG: how far apart the halves may match best */
+} abr_protocol;
+
+/* For "human" or "mouse", with float samples in microvolts from 0 ms. Errors: ARGUMENT. */
+ABR_API abr_status abr_protocol_preset(const char *species, abr_protocol *protocol);
+
+typedef struct abr_averager abr_averager;
+
+enum {
+    ABR_DECISION_CONTINUE,
+    ABR_DECISION_RESPONSE,
+    ABR_DECISION_NO_RESPONSE,
+    ABR_DECISION_INCONCLUSIVE
+};
+
+enum {
+    ABR_REJECTED_INVALID, /* NaN, infinite or too large */
+    ABR_REJECTED_FLAT,
+    ABR_REJECTED_ARTEFACT,
+    ABR_REJECTED_CLIPPED,
+    ABR_REJECTED_UNPAIRED, /* the next good row had the same polarity */
+    ABR_REJECTED_COUNT
+};
+
+/* The last four measures are over the window, for display; they are 0 before there is an average
+ * in both replicates. */
+typedef struct abr_progress {
+    uint32_t struct_size;
+    float level_db;
+    uint32_t decision;                     /* ABR_DECISION_x */
+    uint32_t needs_review;                 /* ABR_REVIEW_x bits: why there is no firm decision */
+    uint32_t sweeps;                       /* in the average */
+    uint32_t rejected[ABR_REJECTED_COUNT]; /* sweeps, by reason */
+    uint32_t looks;
+    float p_value;  /* HOTELLING: of the latest look, not corrected for the others. Otherwise 1. */
+    float noise_uv; /* residual, RMS */
+    float fsp, fmp; /* the average's variance over the noise's: at one point, and at all */
+    float correlation; /* of the replicates */
+} abr_progress;
+
+/* The size does not depend on the number of sweeps. Errors: ARGUMENT, SAMPLE_RATE, WINDOW. */
+ABR_API abr_status abr_averager_size(const abr_protocol *protocol, uint32_t *size);
+
+/* Starts a level, in memory aligned as for a series.
+ * Errors: those of abr_averager_size, MEMORY_SIZE, ALIGNMENT. */
+ABR_API abr_status abr_averager_init(const abr_protocol *protocol, float level_db, void *memory,
+                                     uint32_t memory_size, abr_averager **averager);
+
+/* Adds rows that lie end to end. `polarity` is the first one's, 0 or 1, and the rest take turns. A
+ * bad row is counted, and is not an error. A decision is final, though later rows still improve the
+ * average. Errors: ARGUMENT, ALIGNMENT. */
+ABR_API abr_status abr_averager_add(abr_averager *averager, const void *rows, uint32_t row_count,
+                                    uint32_t polarity, uint32_t *decision);
+
+ABR_API abr_status abr_averager_progress(abr_averager *averager, abr_progress *progress);
+
+enum { ABR_BUFFER_AVERAGE, ABR_BUFFER_A, ABR_BUFFER_B };
+
+/* The filtered average or a replicate, in float microvolts; zeros while it has no sweeps. Its
+ * samples last until the next call on this averager. Errors: ARGUMENT. */
+ABR_API abr_status abr_averager_read(abr_averager *averager, uint32_t buffer,
+                                     abr_waveform *waveform);
+
+enum {
+    ABR_STRATEGY_BRACKET,     /* 20 dB steps, then halving, then a confirmation */
+    ABR_STRATEGY_EVERY_LEVEL, /* loudest first, for growth functions */
+    ABR_STRATEGY_WANG /* down until two levels fail, then a sigmoid fit; for ABR_METHOD_WANG */
+};
+
+/* A search so far. The host keeps it, and may add levels of the operator's choice. */
+typedef struct abr_search {
+    uint32_t struct_size;
+    uint32_t strategy; /* ABR_STRATEGY_x */
+    float start_db;    /* BRACKET starts at the nearest level */
+    uint32_t reserved; /* 0 */
+    uint32_t level_count, outcome_count;
+    const float *levels_db;        /* what may be presented, in any order. No other is advised. */
+    const abr_progress *outcomes;  /* one for each average; CONTINUE counts as INCONCLUSIVE */
+    const abr_threshold *networks; /* of a series of those averages, as a check; may be null */
+} abr_search;
+
+typedef struct abr_advice {
+    uint32_t struct_size;
+    uint32_t done;         /* 0 or 1 */
+    float next_db;         /* NaN when done */
+    uint32_t status;       /* ABR_THRESHOLD_x; INCONCLUSIVE until done */
+    float threshold_db;    /* NaN unless FOUND or AT_OR_BELOW_LOWEST */
+    uint32_t needs_review; /* ABR_REVIEW_x bits */
+} abr_advice;
+
+/* Errors: ARGUMENT. */
+ABR_API abr_status abr_search_advise(const abr_search *search, abr_advice *advice);
 
 /* ---- Kernels and other runtimes. Most hosts need none of this. ----
  * Choose before abr_series_init: a series keeps the choice that its model had then. */

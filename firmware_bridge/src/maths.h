@@ -43,6 +43,8 @@ static inline float abr_from_bits(uint32_t bits) {
     return x;
 }
 
+static inline float abr_nan(void) { return abr_from_bits(0x7FC00000u); }
+
 /* To the nearest integer, ties to even, for |x| < 2^22: the sum has no fraction bits left. */
 static inline int32_t abr_round(float x) { return (int32_t)(x + 12582912.0f) - 12582912; }
 

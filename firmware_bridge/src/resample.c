@@ -4,19 +4,11 @@
 
 #define REACH 3.0f /* of the filter, in periods of the slower of the two rates */
 
-static inline float sample_at(const void *samples, uint32_t format, int32_t index) {
-    switch (format) {
-    case ABR_FORMAT_INT16: return (float)((const int16_t *)samples)[index];
-    case ABR_FORMAT_INT32: return (float)((const int32_t *)samples)[index];
-    default: return ((const float *)samples)[index];
-    }
-}
-
 static int samples_are_valid(const abr_waveform *waveform) {
     const float limit = ABR_MAX_MAGNITUDE / abr_maxf(1.0f, abr_absf(waveform->scale));
     int valid = 1;
     for (int32_t i = 0; i < (int32_t)waveform->sample_count; i++) {
-        valid &= abr_within(sample_at(waveform->samples, waveform->format, i), -limit, limit);
+        valid &= abr_within(abr_sample_at(waveform->samples, waveform->format, i), -limit, limit);
     }
     return valid;
 }
@@ -28,7 +20,7 @@ abr_status abr_waveform_check(const abr_settings *settings, const abr_waveform *
         !abr_within(abr_absf(w->scale), FLT_MIN, ABR_MAX_MAGNITUDE)) {
         return ABR_ERROR_ARGUMENT;
     }
-    if ((uintptr_t)w->samples % (w->format == ABR_FORMAT_INT16 ? 2 : 4)) return ABR_ERROR_ALIGNMENT;
+    if ((uintptr_t)w->samples % abr_sample_size(w->format)) return ABR_ERROR_ALIGNMENT;
     if (!abr_within(w->sample_rate_hz, ABR_MIN_SAMPLE_RATE_HZ, ABR_MAX_SAMPLE_RATE_HZ)) {
         return ABR_ERROR_SAMPLE_RATE;
     }
@@ -66,14 +58,14 @@ ABR_TILE abr_span resample(const abr_settings *settings, const abr_waveform *wav
         abr_min(abr_trace_length(settings), abr_floor(((float)last + 0.02f - origin) / step) + 1)};
 
     /* Taking off the offset keeps precision, and keeps a flat waveform exactly flat. */
-    const float offset = sample_at(waveform->samples, format, skipped);
+    const float offset = abr_sample_at(waveform->samples, format, skipped);
     for (int32_t point = span.first; point < span.end; point++) {
         const float centre = origin + (float)point * step;
         const int32_t to = abr_min(last, abr_floor(centre + reach));
         float sum = 0.0f, weights = 0.0f;
         for (int32_t i = abr_max(0, abr_ceil(centre - reach)); i <= to; i++) {
             const float weight = filter_weight(((float)i - centre) * shrink);
-            sum += weight * (sample_at(waveform->samples, format, skipped + i) - offset);
+            sum += weight * (abr_sample_at(waveform->samples, format, skipped + i) - offset);
             weights += weight;
         }
         values[point] = sum / weights * waveform->scale;

@@ -17,6 +17,18 @@ static inline float abr_trace_per_ms(const abr_settings *settings) {
     return settings->rate_hz / 500.0f;
 }
 
+static inline uint32_t abr_sample_size(uint32_t format) {
+    return format == ABR_FORMAT_INT16 ? 2 : 4;
+}
+
+static inline float abr_sample_at(const void *samples, uint32_t format, int32_t index) {
+    switch (format) {
+    case ABR_FORMAT_INT16: return (float)((const int16_t *)samples)[index];
+    case ABR_FORMAT_INT32: return (float)((const int32_t *)samples)[index];
+    default: return ((const float *)samples)[index];
+    }
+}
+
 abr_status abr_waveform_check(const abr_settings *settings, const abr_waveform *waveform);
 
 /* For a checked waveform. Fills the returned span of `values`, scaled, up to a constant offset. */

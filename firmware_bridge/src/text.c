@@ -17,7 +17,7 @@ const char *abr_status_text(abr_status status) {
     case ABR_OK: return "success";
     case ABR_ERROR_NULL: return "a required pointer is null";
     case ABR_ERROR_STRUCT_SIZE: return "struct_size is unset, or from a newer header; use ABR_INIT";
-    case ABR_ERROR_NOT_READY: return "the model is not open, or the series is not initialised";
+    case ABR_ERROR_NOT_READY: return "the model is not open, or the state is not initialised";
     case ABR_ERROR_ARGUMENT: return "a level, scale, count, index or choice is out of range";
     case ABR_ERROR_MEMORY_SIZE: return "the memory supplied is too small";
     case ABR_ERROR_ALIGNMENT: return "a pointer is misaligned";
@@ -56,6 +56,10 @@ const char *abr_review_text(uint32_t reason) {
         return "the amplitudes are implausible in the declared unit; check the unit and the gain";
     case ABR_REVIEW_OTHER_SPECIES:
         return "the waves are unlike this species'; check the choice of model and the sample rate";
+    case ABR_REVIEW_DISAGREEMENT:
+        return "the networks and the statistics disagree; look at the waveforms";
+    case ABR_REVIEW_REJECTED:
+        return "most sweeps were rejected; check the electrodes, the unit and the rejection limit";
     default: return "unknown reason";
     }
 }

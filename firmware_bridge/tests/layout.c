@@ -36,6 +36,33 @@ static void structs(void) {
     CHECK(sizeof(abr_threshold) == 20);
     AT(abr_threshold, status, 4); AT(abr_threshold, level_db, 8);
     AT(abr_threshold, needs_review, 12); AT(abr_threshold, level_count, 16);
+
+    CHECK(sizeof(abr_protocol) == 84);
+    AT(abr_protocol, sample_count, 4); AT(abr_protocol, sample_rate_hz, 8);
+    AT(abr_protocol, start_ms, 12); AT(abr_protocol, format, 16); AT(abr_protocol, scale, 20);
+    AT(abr_protocol, sweeps_per_row, 24); AT(abr_protocol, alternating, 28);
+    AT(abr_protocol, blank_ms, 32); AT(abr_protocol, reject_uv, 36); AT(abr_protocol, flat_uv, 40);
+    AT(abr_protocol, high_pass_hz, 44); AT(abr_protocol, low_pass_hz, 48);
+    AT(abr_protocol, method, 52); AT(abr_protocol, window_start_ms, 56);
+    AT(abr_protocol, window_end_ms, 60); AT(abr_protocol, false_alarm_rate, 64);
+    AT(abr_protocol, quiet_uv, 68); AT(abr_protocol, min_sweeps, 72);
+    AT(abr_protocol, max_sweeps, 76); AT(abr_protocol, wang_lag_ms, 80);
+
+    CHECK(sizeof(abr_progress) == 64);
+    AT(abr_progress, level_db, 4); AT(abr_progress, decision, 8);
+    AT(abr_progress, needs_review, 12); AT(abr_progress, sweeps, 16);
+    AT(abr_progress, rejected, 20); AT(abr_progress, looks, 40); AT(abr_progress, p_value, 44);
+    AT(abr_progress, noise_uv, 48); AT(abr_progress, fsp, 52); AT(abr_progress, fmp, 56);
+    AT(abr_progress, correlation, 60);
+
+    CHECK(sizeof(abr_search) == 24 + 3 * sizeof(void *));
+    AT(abr_search, strategy, 4); AT(abr_search, start_db, 8); AT(abr_search, level_count, 16);
+    AT(abr_search, outcome_count, 20); AT(abr_search, levels_db, 24);
+    AT(abr_search, outcomes, 24 + sizeof(void *));
+
+    CHECK(sizeof(abr_advice) == 24);
+    AT(abr_advice, done, 4); AT(abr_advice, next_db, 8); AT(abr_advice, status, 12);
+    AT(abr_advice, threshold_db, 16); AT(abr_advice, needs_review, 20);
 }
 /* clang-format on */
 
@@ -53,7 +80,15 @@ static void constants(void) {
              ABR_THRESHOLD_AT_OR_BELOW_LOWEST);
     IN_ORDER(1 << i, ABR_REVIEW_UNCERTAIN, ABR_REVIEW_INCONSISTENT, ABR_REVIEW_ONE_LEVEL,
              ABR_REVIEW_NO_GROWTH, ABR_REVIEW_LATENCY_ORDER, ABR_REVIEW_INVERTED, ABR_REVIEW_FLAT,
-             ABR_REVIEW_SHORT_WINDOW, ABR_REVIEW_NOISY, ABR_REVIEW_UNIT, ABR_REVIEW_OTHER_SPECIES);
+             ABR_REVIEW_SHORT_WINDOW, ABR_REVIEW_NOISY, ABR_REVIEW_UNIT, ABR_REVIEW_OTHER_SPECIES,
+             ABR_REVIEW_DISAGREEMENT, ABR_REVIEW_REJECTED);
+    IN_ORDER(i, ABR_METHOD_HOTELLING, ABR_METHOD_WANG);
+    IN_ORDER(i, ABR_DECISION_CONTINUE, ABR_DECISION_RESPONSE, ABR_DECISION_NO_RESPONSE,
+             ABR_DECISION_INCONCLUSIVE);
+    IN_ORDER(i, ABR_REJECTED_INVALID, ABR_REJECTED_FLAT, ABR_REJECTED_ARTEFACT,
+             ABR_REJECTED_CLIPPED, ABR_REJECTED_UNPAIRED);
+    IN_ORDER(i, ABR_BUFFER_AVERAGE, ABR_BUFFER_A, ABR_BUFFER_B);
+    IN_ORDER(i, ABR_STRATEGY_BRACKET, ABR_STRATEGY_EVERY_LEVEL, ABR_STRATEGY_WANG);
 }
 
 int main(void) {

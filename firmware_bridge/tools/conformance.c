@@ -23,8 +23,9 @@ static const uint32_t *read_message(reader *from, uint32_t *size) {
 }
 
 static int conforms(const abr_model *model, const char *kernel, reader vectors) {
-    static uint64_t series_memory[1 << 16];
+    static uint64_t series_memory[1 << 16], averager_memory[1 << 13];
     link_state state = {.model = *model, .series_memory = {series_memory, sizeof series_memory}};
+    state.live.averager_memory = (link_memory){averager_memory, sizeof averager_memory};
     unsigned count = 0, wrong = 0;
     if (abr_model_use_kernel(&state.model, kernel)) return 0;
     for (uint32_t size, expected_size;; count++) {

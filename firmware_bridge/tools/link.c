@@ -42,6 +42,63 @@ static abr_status run_network(link_state *state, arguments given) {
                                   outputs);
 }
 
+#ifndef LINK_WITHOUT_LIVE
+static abr_status advise(link_state *state, abr_advice *advice) {
+    link_live *live = &state->live;
+    abr_threshold networks = ABR_INIT(abr_threshold);
+    abr_search search = live->search;
+    search.networks = &networks;
+    live->averager = NULL;
+    abr_status status = abr_series_threshold(state->series, &networks);
+    if (!status) status = abr_search_advise(&search, advice);
+    if (status || advice->done) return status;
+    if (search.outcome_count == LINK_SEARCH_LEVELS) return ABR_ERROR_FULL;
+    return abr_averager_init(&live->protocol, advice->next_db, live->averager_memory.bytes,
+                             live->averager_memory.size, &live->averager);
+}
+
+static abr_status start_search(link_state *state, arguments given, abr_advice *advice) {
+    enum { FIELDS = sizeof(abr_protocol) / 4 + 2 };
+    link_live *live = &state->live;
+    if (given.count < FIELDS || given.count > FIELDS + LINK_SEARCH_LEVELS)
+        return ABR_ERROR_ARGUMENT;
+    live->averager = NULL;
+    live->search = (abr_search){.struct_size = sizeof(abr_search),
+                                .strategy = given.words[FIELDS - 2],
+                                .level_count = given.count - FIELDS,
+                                .levels_db = live->levels_db,
+                                .outcomes = live->outcomes};
+    memcpy(&live->protocol, given.words, sizeof live->protocol);
+    memcpy(&live->search.start_db, given.words + FIELDS - 1, sizeof(float));
+    memcpy(live->levels_db, given.words + FIELDS, 4 * live->search.level_count);
+    const abr_status status =
+        abr_series_init(&state->model, LINK_SERIES_LEVELS, state->series_memory.bytes,
+                        state->series_memory.size, &state->series);
+    return status ? status : advise(state, advice);
+}
+
+static abr_status add_sweeps(link_live *live, arguments given, uint32_t *decision) {
+    if (given.count < 2 || !holds_samples(given.count - 2, live->protocol.format,
+                                          (uint64_t)given.words[0] * live->protocol.sample_count)) {
+        return ABR_ERROR_ARGUMENT;
+    }
+    return abr_averager_add(live->averager, given.words + 2, given.words[0], given.words[1],
+                            decision);
+}
+
+static abr_status end_level(link_state *state, link_step *step) {
+    link_live *live = &state->live;
+    abr_waveform average = ABR_INIT(abr_waveform);
+    *step = (link_step){ABR_INIT(abr_progress), ABR_INIT(abr_advice)};
+    abr_status status = abr_averager_progress(live->averager, &step->progress);
+    if (!status) status = abr_averager_read(live->averager, ABR_BUFFER_AVERAGE, &average);
+    if (!status) status = abr_series_add(state->series, &average, NULL);
+    if (status) return status;
+    live->outcomes[live->search.outcome_count++] = step->progress;
+    return advise(state, &step->advice);
+}
+#endif
+
 /* Chooses the reply's result, and sets its struct_size. */
 #define RESULT(member)                                                                             \
     (*size = sizeof reply->result.member, reply->result.word = *size, &reply->result.member)
@@ -59,6 +116,11 @@ static abr_status dispatch(link_state *state, uint32_t kind, arguments given, li
     case LINK_LEVEL: return abr_series_level(state->series, first, RESULT(level));
     case LINK_THRESHOLD: return abr_series_threshold(state->series, RESULT(threshold));
     case LINK_NETWORK: return run_network(state, given);
+#ifndef LINK_WITHOUT_LIVE
+    case LINK_SEARCH: return start_search(state, given, RESULT(advice));
+    case LINK_SWEEPS: return add_sweeps(&state->live, given, RESULT(word));
+    case LINK_NEXT: return end_level(state, RESULT(step));
+#endif
     default: return ABR_ERROR_ARGUMENT;
     }
 }

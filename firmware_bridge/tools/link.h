@@ -14,7 +14,10 @@ enum {
     LINK_ADD = 4,       /* abr_waveform from sample_count to sweeps, the samples -> abr_level */
     LINK_LEVEL = 5,     /* index -> abr_level */
     LINK_THRESHOLD = 6, /* -> abr_threshold */
-    LINK_NETWORK = 7    /* network, input_count, output_count, the input: for timing */
+    LINK_NETWORK = 7,   /* network, input_count, output_count, the input: for timing */
+    LINK_SEARCH = 8,    /* abr_protocol, strategy, start_db, the levels -> abr_advice */
+    LINK_SWEEPS = 9,    /* row_count, polarity, the rows at the advised level -> the decision */
+    LINK_NEXT = 10      /* ends the level -> link_step */
 };
 enum { LINK_HEADER_WORDS = 9 }; /* the most that come before samples */
 
@@ -23,11 +26,30 @@ typedef struct link_memory {
     uint32_t size;
 } link_memory;
 
+enum { LINK_SERIES_LEVELS = 16, LINK_SEARCH_LEVELS = 32 };
+
+typedef struct link_live {
+    link_memory averager_memory;
+    abr_averager *averager; /* null unless a search is under way */
+    abr_protocol protocol;
+    abr_search search;
+    float levels_db[LINK_SEARCH_LEVELS];
+    abr_progress outcomes[LINK_SEARCH_LEVELS];
+} link_live;
+
+typedef struct link_step {
+    abr_progress progress;
+    abr_advice advice;
+} link_step;
+
 /* Start from zeros, open the model and supply the memory. */
 typedef struct link_state {
     abr_model model;
     link_memory series_memory;
     abr_series *series;
+#ifndef LINK_WITHOUT_LIVE
+    link_live live;
+#endif
 } link_state;
 
 typedef struct link_reply {
@@ -36,6 +58,8 @@ typedef struct link_reply {
         uint32_t word;
         abr_level level;
         abr_threshold threshold;
+        abr_advice advice;
+        link_step step;
     } result;
 } link_reply;
 

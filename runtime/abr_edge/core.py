@@ -18,7 +18,7 @@ from abr_edge.series import MICROVOLTS_PER_UNIT, WAVES, Series, Waveform
 Runner = Callable[[str, NDArray[np.int8]], NDArray[np.float32]]
 """Takes a network's name and input; gives its outputs' real values, end to end."""
 
-_STATUSES: tuple[Status, ...] = ("inconclusive", "no_response", "found", "at_or_below_lowest")
+STATUSES: tuple[Status, ...] = ("inconclusive", "no_response", "found", "at_or_below_lowest")
 _WAVE_FIELDS = tuple((wave, 4 + 4 * index) for index, wave in enumerate(WAVES))
 _Handle = ctypes.c_uint64 * library.MODEL_WORDS
 
@@ -165,6 +165,6 @@ def _result(series: Series, warnings: tuple[str, ...], levels: bytes, threshold:
     level_db = None if math.isnan(level_db) else round(level_db, 3)
     return Result(
         *(series.subject, series.session, series.ear, series.stimulus, series.source, warnings),
-        Threshold(_STATUSES[status], level_db, bool(warnings)),
+        Threshold(STATUSES[status], level_db, bool(warnings)),
         tuple(found),
     )

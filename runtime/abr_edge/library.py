@@ -3,7 +3,7 @@
 import ctypes
 import functools
 import struct
-from ctypes import c_char_p, c_int32, c_uint32, c_void_p
+from ctypes import c_char_p, c_float, c_int32, c_uint32, c_void_p
 from typing import Any
 
 from abr_edge.errors import InputError
@@ -21,6 +21,10 @@ MODEL_INFO = struct.Struct("4If16s16s")
 WAVEFORM = struct.Struct("4I4f2IP")
 LEVEL = struct.Struct("IfIf" + "I3f" * 5)
 THRESHOLD = struct.Struct("2If2I")
+PROTOCOL = struct.Struct("2I2fIf2I5fI4f2If")
+PROGRESS = struct.Struct("If3I5II5f")
+SEARCH = struct.Struct("2If3I3P")
+ADVICE = struct.Struct("2IfIfI")
 RUNNER = ctypes.CFUNCTYPE(c_int32, c_void_p, c_uint32, c_void_p, c_uint32, c_void_p, c_uint32)
 
 _POINTER, _COUNT = c_void_p, c_uint32
@@ -41,6 +45,13 @@ _CALLS = {
         [_POINTER, _POINTER, _COUNT, _POINTER, _POINTER, _COUNT, _POINTER],
     ),
     "abr_series_run_network": (c_int32, [_POINTER, _COUNT, _POINTER, _COUNT, _POINTER, _COUNT]),
+    "abr_protocol_preset": (c_int32, [c_char_p, _POINTER]),
+    "abr_averager_size": (c_int32, [_POINTER, _POINTER]),
+    "abr_averager_init": (c_int32, [_POINTER, c_float, _POINTER, _COUNT, _POINTER]),
+    "abr_averager_add": (c_int32, [_POINTER, _POINTER, _COUNT, _COUNT, _POINTER]),
+    "abr_averager_progress": (c_int32, [_POINTER, _POINTER]),
+    "abr_averager_read": (c_int32, [_POINTER, _COUNT, _POINTER]),
+    "abr_search_advise": (c_int32, [_POINTER, _POINTER]),
 }
 
 
@@ -80,6 +91,10 @@ def status_text(status: int) -> str:
 def review_texts(reasons: int) -> tuple[str, ...]:
     bits = (1 << bit for bit in range(reasons.bit_length()))
     return tuple(load().abr_review_text(bit).decode() for bit in bits if reasons & bit)
+
+
+def review_reasons(texts: tuple[str, ...]) -> int:
+    return sum(1 << bit for bit in range(32) if review_texts(1 << bit)[0] in texts)
 
 
 @functools.cache

@@ -1,16 +1,15 @@
 # Firmware for Arm's MPS2 AN386 board, which QEMU emulates.
 set(port ${CMAKE_CURRENT_LIST_DIR})
 
-function(abr_edge_image name)
-  add_executable(${name} ${port}/startup.c ${ARGN})
+foreach(name abr_board abr_board_live)
+  add_executable(${name} ${port}/startup.c ${port}/main.c tools/link.c)
+  abr_edge_add_model(${name} ${ABR_EDGE_PACK})
   set_target_properties(${name} PROPERTIES SUFFIX .elf LINK_DEPENDS ${port}/an386.ld)
-  target_include_directories(${name} PRIVATE src tools)
+  target_include_directories(${name} PRIVATE tools)
   target_link_libraries(${name} PRIVATE abr_edge)
   target_link_options(${name} PRIVATE -nostartfiles -T${port}/an386.ld -Wl,--gc-sections)
-endfunction()
-
-abr_edge_image(abr_board ${port}/main.c tools/link.c)
-abr_edge_add_model(abr_board ${ABR_EDGE_PACK})
+endforeach()
+target_compile_definitions(abr_board PRIVATE LINK_WITHOUT_LIVE)
 
 # The kernels' test prints and exits through the debugger, and needs more stack.
 add_executable(test_kernels tests/kernels.c ${port}/semihosted.c)

@@ -4,7 +4,12 @@
 #include "board.h"
 #include "link.h"
 
-enum { SERIES_BYTES = 24 * 1024, MAX_SAMPLE_BYTES = 4096, BAUD = 115200 };
+enum {
+    SERIES_BYTES = 24 * 1024,
+    AVERAGER_BYTES = 13 * 1024,
+    MAX_SAMPLE_BYTES = 4096,
+    BAUD = 115200
+};
 #define STACK_PAINT 0xA5C3E187u
 
 static uint64_t series_memory[SERIES_BYTES / 8];
@@ -45,6 +50,10 @@ int main(void) {
     SYSTICK_RELOAD = SYSTICK_MASK;
     SYSTICK_CONTROL = SYSTICK_ON_CPU_CLOCK;
     state.series_memory = (link_memory){series_memory, sizeof series_memory};
+#ifndef LINK_WITHOUT_LIVE
+    static uint64_t averager_memory[AVERAGER_BYTES / 8];
+    state.live.averager_memory = (link_memory){averager_memory, sizeof averager_memory};
+#endif
     /* If this fails, every request is answered with ABR_ERROR_NOT_READY. */
     abr_model_open(&state.model, abr_model_pack, abr_model_pack_size);
 

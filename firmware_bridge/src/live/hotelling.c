@@ -1,0 +1,62 @@
+/* With sums s and products P that are not centred, s' P^-1 s / n is a monotonic function of
+ * T-squared, and follows Beta(bins / 2, (n - bins) / 2). A weight does not depend on the sign of
+ * its window, so under no response the weighted windows still have a mean of zero. */
+#include "../maths.h"
+
+#include "hotelling.h"
+
+#define RIDGE 1e-4f /* of the mean variance: keeps P invertible, and errs towards no response */
+#define MAX_STATISTIC 120.0f /* beyond any doubt; more could overflow the series below */
+
+void abr_hotelling_add(abr_hotelling *test, const float *window, uint32_t length, float weight) {
+    float bins[ABR_BINS], *product = test->products;
+    for (uint32_t bin = 0, i = 0; bin < ABR_BINS; bin++) {
+        float sum = 0.0f;
+        for (const uint32_t end = (bin + 1) * length / ABR_BINS; i < end; i++) sum += window[i];
+        test->sums[bin] += bins[bin] = weight * sum;
+        for (uint32_t other = 0; other <= bin; other++) *product++ += bins[bin] * bins[other];
+    }
+}
+
+static float less_products(float value, const float *a, const float *b, uint32_t count) {
+    for (uint32_t i = 0; i < count; i++) value -= a[i] * b[i];
+    return value;
+}
+
+/* s' P^-1 s, by Cholesky's factors. */
+static float statistic(const abr_hotelling *test) {
+    float factor[ABR_BIN_PAIRS], whitened[ABR_BINS], trace = 0.0f, total = 0.0f;
+    for (uint32_t i = 0; i < ABR_BINS; i++) trace += test->products[i * (i + 3) / 2];
+    for (uint32_t i = 0, start = 0; i < ABR_BINS; start += ++i) {
+        float *row = factor + start;
+        const float *earlier = factor;
+        for (uint32_t j = 0; j < i; earlier += ++j) {
+            row[j] = less_products(test->products[start + j], row, earlier, j) / earlier[j];
+        }
+        const float variance = test->products[start + i] + RIDGE * trace / ABR_BINS;
+        row[i] = abr_sqrt(less_products(variance, row, row, i));
+        if (row[i] == 0.0f) return 0.0f;
+        whitened[i] = less_products(test->sums[i], row, whitened, i) / row[i];
+        total += whitened[i] * whitened[i];
+    }
+    return total;
+}
+
+static float raised(float base, uint32_t exponent) {
+    float result = 1.0f;
+    for (; exponent; exponent >>= 1, base *= base) {
+        if (exponent & 1u) result *= base;
+    }
+    return result;
+}
+
+/* The number of bins is even, so the beta distribution's tail is a finite series. */
+float abr_hotelling_p_value(const abr_hotelling *test, uint32_t count) {
+    const float share = abr_minf(abr_minf(statistic(test), MAX_STATISTIC) / (float)count, 1.0f);
+    const float half_freedom = 0.5f * (float)(count - ABR_BINS);
+    float term = 1.0f, series = 1.0f;
+    for (uint32_t j = 1; j < ABR_BINS / 2; j++) {
+        series += term *= share * (half_freedom + (float)(j - 1)) / (float)j;
+    }
+    return abr_minf(series * raised(abr_sqrt(1.0f - share), count - ABR_BINS), 1.0f);
+}

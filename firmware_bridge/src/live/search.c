@@ -1,0 +1,111 @@
+/* The level adviser: checks a search, asks its strategy, and hears the networks' opinion. */
+#include "../maths.h"
+
+#include "../model.h"
+#include "search.h"
+
+#define AGREEING_DB 10.0f
+/* The networks' other doubts are about the strength of the evidence, which the statistics settle.
+ */
+#define SHAPE_DOUBTS                                                                               \
+    (~(uint32_t)(ABR_REVIEW_UNCERTAIN | ABR_REVIEW_INCONSISTENT | ABR_REVIEW_ONE_LEVEL |           \
+                 ABR_REVIEW_NOISY))
+
+abr_tally abr_search_tally(const abr_search *search, float low_db, float high_db) {
+    abr_tally tally = {0, 0};
+    for (uint32_t i = 0; i < search->outcome_count; i++) {
+        if (!abr_within(search->outcomes[i].level_db, low_db, high_db)) continue;
+        tally.tries++;
+        if (abr_responds(search->outcomes + i)) tally.responses++;
+    }
+    return tally;
+}
+
+float abr_search_untried(const abr_search *search, float low_db, float high_db) {
+    float loudest_db = ABR_BELOW_ALL;
+    for (uint32_t i = 0; i < search->level_count; i++) {
+        const float level_db = search->levels_db[i];
+        if (abr_within(level_db, low_db, high_db) &&
+            !abr_search_tally(search, level_db, level_db).tries) {
+            loudest_db = abr_maxf(loudest_db, level_db);
+        }
+    }
+    return loudest_db;
+}
+
+void abr_search_conclude_unheard(const abr_search *search, abr_advice *advice) {
+    const abr_progress *loudest = search->outcomes;
+    for (uint32_t i = 0; i < search->outcome_count; i++) {
+        if (search->outcomes[i].level_db >= loudest->level_db) loudest = search->outcomes + i;
+    }
+    const uint32_t responses = abr_search_tally(search, ABR_BELOW_ALL, ABR_ABOVE_ALL).responses;
+    if (responses)
+        advice->needs_review |= responses == 1 ? ABR_REVIEW_ONE_LEVEL : ABR_REVIEW_INCONSISTENT;
+    else if (loudest->decision == ABR_DECISION_NO_RESPONSE)
+        advice->status = ABR_THRESHOLD_NO_RESPONSE;
+    else
+        advice->needs_review |=
+            loudest->needs_review ? loudest->needs_review : ABR_REVIEW_UNCERTAIN;
+}
+
+static int has_threshold(uint32_t status) {
+    return status == ABR_THRESHOLD_FOUND || status == ABR_THRESHOLD_AT_OR_BELOW_LOWEST;
+}
+
+/* The statistics find anything that is locked to the stimulus, an artefact too. So where the
+ * networks see no response at any level, there is no threshold. */
+static void compare_with_networks(const abr_threshold *networks, abr_advice *advice) {
+    const int heard = has_threshold(advice->status);
+    advice->needs_review |= networks->needs_review & SHAPE_DOUBTS;
+    if (heard != has_threshold(networks->status) ||
+        (heard && abr_absf(networks->level_db - advice->threshold_db) > AGREEING_DB)) {
+        advice->needs_review |= ABR_REVIEW_DISAGREEMENT;
+    }
+    if (heard && networks->status == ABR_THRESHOLD_NO_RESPONSE) {
+        advice->status = ABR_THRESHOLD_INCONCLUSIVE;
+        advice->threshold_db = abr_nan();
+    }
+}
+
+static int is_level(float level_db) { return abr_within(level_db, -1000.0f, 1000.0f); }
+
+static abr_status check_search(const abr_search *search) {
+    if (!ABR_SIZE_IS_KNOWN(search)) return ABR_ERROR_STRUCT_SIZE;
+    if (!search->levels_db || (search->outcome_count && !search->outcomes)) return ABR_ERROR_NULL;
+    if (search->networks && !ABR_SIZE_IS_KNOWN(search->networks)) return ABR_ERROR_STRUCT_SIZE;
+    if (search->strategy > ABR_STRATEGY_WANG || search->reserved || !is_level(search->start_db) ||
+        search->level_count == 0 || search->level_count > ABR_MAX_LEVELS) {
+        return ABR_ERROR_ARGUMENT;
+    }
+    for (uint32_t i = 0; i < search->level_count; i++) {
+        if (!is_level(search->levels_db[i])) return ABR_ERROR_ARGUMENT;
+    }
+    for (uint32_t i = 0; i < search->outcome_count; i++) {
+        const abr_progress *outcome = search->outcomes + i;
+        if (!ABR_SIZE_IS_KNOWN(outcome)) return ABR_ERROR_STRUCT_SIZE;
+        if (!is_level(outcome->level_db) || outcome->decision > ABR_DECISION_INCONCLUSIVE)
+            return ABR_ERROR_ARGUMENT;
+    }
+    return ABR_OK;
+}
+
+static float next_level(const abr_search *search, abr_advice *advice) {
+    if (search->strategy == ABR_STRATEGY_WANG) return abr_search_wang(search, advice);
+    const float untried_db = abr_search_untried(search, ABR_BELOW_ALL, ABR_ABOVE_ALL);
+    if (search->strategy == ABR_STRATEGY_EVERY_LEVEL && untried_db != ABR_BELOW_ALL)
+        return untried_db;
+    return abr_search_bracket(search, advice);
+}
+
+abr_status abr_search_advise(const abr_search *search, abr_advice *advice) {
+    const abr_status status = search && advice ? check_search(search) : ABR_ERROR_NULL;
+    if (status) return status;
+    if (!ABR_SIZE_IS_KNOWN(advice)) return ABR_ERROR_STRUCT_SIZE;
+    *advice = (abr_advice){.struct_size = sizeof *advice, .threshold_db = abr_nan()};
+    const float next_db = next_level(search, advice);
+    advice->done = next_db == ABR_BELOW_ALL;
+    advice->next_db = advice->done ? abr_nan() : next_db;
+    if (!advice->done) advice->needs_review = ABR_REVIEW_UNCERTAIN;
+    else if (search->networks) compare_with_networks(search->networks, advice);
+    return ABR_OK;
+}

@@ -1,0 +1,78 @@
+/* When to look at the evidence, and what to decide. The looks are fixed beforehand and share the
+ * false-alarm rate equally, so that looking often cannot raise it. */
+#include "../maths.h"
+
+#include "averager.h"
+
+#define SUSPICIOUS_P 0.05f /* under this, something like a response is there: not "no response" */
+
+static uint32_t epochs_in(const abr_protocol *protocol, uint32_t sweeps) {
+    return (sweeps + abr_epoch_sweeps(protocol) - 1) / abr_epoch_sweeps(protocol);
+}
+
+/* The count of epochs at the next look, or `epochs` itself after the last. */
+static uint32_t look_after(const abr_protocol *protocol, uint32_t epochs) {
+    const int32_t last = (int32_t)epochs_in(protocol, protocol->max_sweeps), now = (int32_t)epochs;
+    if (protocol->method == ABR_METHOD_WANG) {
+        const int32_t step = abr_max(last / ABR_WANG_LOOKS, 2);
+        return (uint32_t)abr_min(now + step, ABR_WANG_LOOKS * step);
+    }
+    const int32_t first = abr_max((int32_t)epochs_in(protocol, protocol->min_sweeps), 2 * ABR_BINS);
+    const int32_t next = now + now * 2 / 5; /* a look just before the last would be wasted */
+    return (uint32_t)abr_max(first, now && next + next / 8 > last ? last : next);
+}
+
+void abr_plan_looks(abr_averager *averager) {
+    const abr_protocol *protocol = &averager->protocol;
+    averager->next_look = look_after(protocol, 0);
+    for (uint32_t at = 0; look_after(protocol, at) != at; at = look_after(protocol, at)) {
+        averager->look_count++;
+    }
+}
+
+/* Any response counts as noise here, and a few heavy epochs cannot stand in for many. */
+static int is_quiet(const abr_averager *averager) {
+    const abr_protocol *protocol = &averager->protocol;
+    const float limit = protocol->quiet_uv * (averager->weights[0] + averager->weights[1]);
+    return averager->power <= limit * limit &&
+           abr_effective_epochs(averager) >=
+               0.5f * (float)epochs_in(protocol, protocol->min_sweeps);
+}
+
+static uint32_t look(abr_averager *averager) {
+    const abr_protocol *protocol = &averager->protocol;
+    abr_progress *progress = &averager->progress;
+    const int last = ++progress->looks == averager->look_count, quiet = is_quiet(averager);
+    int responds, silent;
+    if (protocol->method == ABR_METHOD_WANG) {
+        const int32_t max_lag =
+            abr_floor(protocol->wang_lag_ms * protocol->sample_rate_hz / 1000.0f);
+        responds = abr_split_halves_match(abr_averager_arrays(averager).halves,
+                                          abr_window_length(averager), max_lag);
+        silent = last;
+    } else {
+        progress->p_value = abr_hotelling_p_value(&averager->hotelling, averager->epochs);
+        responds = progress->p_value * (float)averager->look_count < protocol->false_alarm_rate;
+        silent = progress->p_value > SUSPICIOUS_P && (progress->looks > 1 || last);
+    }
+    if (responds) return ABR_DECISION_RESPONSE;
+    if (silent && quiet) return ABR_DECISION_NO_RESPONSE;
+    if (!last) return ABR_DECISION_CONTINUE;
+    progress->needs_review = quiet ? ABR_REVIEW_UNCERTAIN : ABR_REVIEW_NOISY;
+    return ABR_DECISION_INCONCLUSIVE;
+}
+
+void abr_consider_stopping(abr_averager *averager) {
+    abr_progress *progress = &averager->progress;
+    uint32_t rejected = 0;
+    if (progress->decision != ABR_DECISION_CONTINUE) return;
+    for (int reason = 0; reason < ABR_REJECTED_COUNT; reason++)
+        rejected += progress->rejected[reason];
+    if (averager->epochs == averager->next_look) {
+        progress->decision = look(averager);
+        averager->next_look = look_after(&averager->protocol, averager->epochs);
+    } else if (rejected >= averager->protocol.max_sweeps) {
+        progress->decision = ABR_DECISION_INCONCLUSIVE;
+        progress->needs_review = ABR_REVIEW_REJECTED;
+    }
+}

@@ -1,0 +1,151 @@
+/* The live calls under misuse, and the adviser under every kind of answer. */
+#include "check.h"
+
+#include <math.h>
+
+enum { SAMPLES = 200, LEVELS = 19, MAX_OUTCOMES = 3 * LEVELS };
+static uint64_t memory[2048];
+static abr_progress progress = ABR_INIT(abr_progress), outcomes[MAX_OUTCOMES];
+static abr_waveform waveform = ABR_INIT(abr_waveform);
+static float levels_db[LEVELS], row[SAMPLES];
+
+static abr_protocol usable_protocol(void) {
+    abr_protocol protocol = ABR_INIT(abr_protocol);
+    CHECK(abr_protocol_preset("cat", &protocol) == ABR_ERROR_ARGUMENT);
+    CHECK(abr_protocol_preset(NULL, &protocol) == ABR_ERROR_NULL);
+    OK(abr_protocol_preset("mouse", &protocol));
+    protocol.sample_count = SAMPLES;
+    protocol.sample_rate_hz = 20000;
+    return protocol;
+}
+
+static void every_call_gives(abr_status expected, void *bad) {
+    uint32_t decision;
+    CHECK(abr_averager_add(bad, row, 1, 0, &decision) == expected);
+    CHECK(abr_averager_progress(bad, &progress) == expected);
+    CHECK(abr_averager_read(bad, ABR_BUFFER_A, &waveform) == expected);
+}
+
+static void misuse(void) {
+    abr_protocol protocol = usable_protocol();
+    abr_averager *averager;
+    uint32_t size, decision;
+    every_call_gives(ABR_ERROR_NULL, NULL);
+    every_call_gives(ABR_ERROR_NOT_READY, memory);
+    every_call_gives(ABR_ERROR_ALIGNMENT, (char *)memory + 4);
+    OK(abr_averager_size(&protocol, &size));
+    CHECK(abr_averager_init(&protocol, 0, memory, size - 1, &averager) == ABR_ERROR_MEMORY_SIZE);
+    CHECK(abr_averager_init(&protocol, NAN, memory, size, &averager) == ABR_ERROR_ARGUMENT);
+    OK(abr_averager_init(&protocol, 0, memory, size, &averager));
+    CHECK(abr_averager_add(averager, NULL, 1, 0, &decision) == ABR_ERROR_NULL);
+    CHECK(abr_averager_add(averager, row, 1, 2, &decision) == ABR_ERROR_ARGUMENT);
+    CHECK(abr_averager_add(averager, (char *)row + 2, 1, 0, &decision) == ABR_ERROR_ALIGNMENT);
+    CHECK(abr_averager_read(averager, 3, &waveform) == ABR_ERROR_ARGUMENT);
+    every_call_gives(ABR_OK, averager);
+    for (size_t field = 0; field < sizeof protocol / 4; field++) {
+        protocol = usable_protocol();
+        memset((char *)&protocol + 4 * field, 0xFF, 4); /* NaN, or the largest count */
+        CHECK(abr_averager_size(&protocol, &size) != ABR_OK);
+    }
+}
+
+static void exactly_the_reported_memory_is_enough(uint32_t method, uint32_t alternating) {
+    abr_protocol protocol = usable_protocol();
+    abr_averager *averager;
+    uint32_t size, decision = ABR_DECISION_CONTINUE;
+    protocol.method = method;
+    protocol.alternating = alternating;
+    OK(abr_averager_size(&protocol, &size));
+    OK(abr_averager_init(&protocol, 50, malloc(size), size, &averager));
+    for (uint32_t count = 0; decision == ABR_DECISION_CONTINUE; count++) {
+        for (int i = 0; i < SAMPLES; i++)
+            row[i] = (float)random_between(-999, 999) / 500 + (float)(i / 10 == 6);
+        OK(abr_averager_add(averager, row, 1, count % 2, &decision));
+    }
+    CHECK(decision == ABR_DECISION_RESPONSE);
+    every_call_gives(ABR_OK, averager);
+    free(averager);
+}
+
+/* An ear with that threshold, which answers at random in `erratic` percent of averages. */
+static abr_advice search_ear(abr_search *search, float threshold_db, int erratic) {
+    abr_advice advice = ABR_INIT(abr_advice);
+    for (search->outcome_count = 0;; search->outcome_count++) {
+        OK(abr_search_advise(search, &advice));
+        if (advice.done) return advice;
+        CHECK(search->outcome_count < MAX_OUTCOMES && advice.status == ABR_THRESHOLD_INCONCLUSIVE);
+        CHECK(advice.next_db >= 0 && advice.next_db <= levels_db[search->level_count - 1]);
+        const int truth =
+            advice.next_db >= threshold_db ? ABR_DECISION_RESPONSE : ABR_DECISION_NO_RESPONSE;
+        const int answer = random_between(0, 99) < erratic ? random_between(0, 3) : truth;
+        outcomes[search->outcome_count] = (abr_progress){.struct_size = sizeof(abr_progress),
+                                                         .level_db = advice.next_db,
+                                                         .decision = (uint32_t)answer,
+                                                         .looks = 1};
+    }
+}
+
+static abr_search new_search(uint32_t strategy) {
+    return (abr_search){.struct_size = sizeof(abr_search),
+                        .strategy = strategy,
+                        .start_db = 70,
+                        .level_count = LEVELS,
+                        .levels_db = levels_db,
+                        .outcomes = outcomes};
+}
+
+static void a_steady_ear_gives_its_threshold(uint32_t strategy, float error_db) {
+    abr_search search = new_search(strategy);
+    CHECK(search_ear(&search, 0, 0).status == ABR_THRESHOLD_AT_OR_BELOW_LOWEST);
+    CHECK(search_ear(&search, 95, 0).status == ABR_THRESHOLD_NO_RESPONSE);
+    for (int i = 1; i < LEVELS - (strategy == ABR_STRATEGY_WANG); i++) {
+        const abr_advice advice = search_ear(&search, levels_db[i], 0);
+        CHECK(advice.status == ABR_THRESHOLD_FOUND && !advice.needs_review);
+        CHECK(advice.threshold_db <= levels_db[i] &&
+              advice.threshold_db >= levels_db[i] - error_db);
+        if (strategy == ABR_STRATEGY_BRACKET) CHECK(search.outcome_count <= 7);
+        if (strategy == ABR_STRATEGY_EVERY_LEVEL) CHECK(search.outcome_count >= LEVELS);
+    }
+}
+
+static void any_answers_end_and_one_response_is_never_enough(void) {
+    for (int round = 0; round < 3000; round++) {
+        abr_search search = new_search((uint32_t)round % 3);
+        search.level_count = (uint32_t)random_between(1, LEVELS);
+        const abr_advice advice =
+            search_ear(&search, (float)random_between(0, 150), random_between(0, 100));
+        int responses = 0;
+        for (uint32_t i = 0; i < search.outcome_count; i++)
+            responses += outcomes[i].decision == ABR_DECISION_RESPONSE;
+        if (advice.status >= ABR_THRESHOLD_FOUND) CHECK(responses >= 2);
+        if (advice.status == ABR_THRESHOLD_NO_RESPONSE) CHECK(responses == 0);
+        if (advice.status == ABR_THRESHOLD_INCONCLUSIVE) CHECK(advice.needs_review);
+    }
+}
+
+static void the_networks_have_their_say(void) {
+    abr_threshold networks = {sizeof networks, ABR_THRESHOLD_FOUND, 50, ABR_REVIEW_UNCERTAIN, 5};
+    abr_search search = new_search(ABR_STRATEGY_BRACKET);
+    search.networks = &networks;
+    CHECK(search_ear(&search, 40, 0).needs_review == 0);
+    CHECK(search_ear(&search, 35, 0).needs_review == ABR_REVIEW_DISAGREEMENT);
+    CHECK(search_ear(&search, 95, 0).needs_review == ABR_REVIEW_DISAGREEMENT);
+    networks.needs_review = ABR_REVIEW_NO_GROWTH;
+    CHECK(search_ear(&search, 50, 0).needs_review == ABR_REVIEW_NO_GROWTH);
+    networks.status = ABR_THRESHOLD_NO_RESPONSE;
+    const abr_advice advice = search_ear(&search, 50, 0);
+    CHECK(advice.status == ABR_THRESHOLD_INCONCLUSIVE &&
+          advice.threshold_db != advice.threshold_db);
+}
+
+int main(void) {
+    for (int i = 0; i < LEVELS; i++) levels_db[i] = (float)(5 * i);
+    misuse();
+    for (uint32_t i = 0; i < 4; i++) exactly_the_reported_memory_is_enough(i / 2, i % 2);
+    a_steady_ear_gives_its_threshold(ABR_STRATEGY_BRACKET, 0);
+    a_steady_ear_gives_its_threshold(ABR_STRATEGY_EVERY_LEVEL, 0);
+    a_steady_ear_gives_its_threshold(ABR_STRATEGY_WANG, 7); /* the fit is read near its top */
+    any_answers_end_and_one_response_is_never_enough();
+    the_networks_have_their_say();
+    return 0;
+}
