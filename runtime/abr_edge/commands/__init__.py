@@ -1,6 +1,7 @@
 """One module for each command, and what they share."""
 
 import argparse
+import importlib.util
 import math
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -12,7 +13,8 @@ from abr_edge.engines import PRECISIONS
 from abr_edge.errors import InputError
 from abr_edge.output.columns import printable
 
-FAILED, BAD_INPUT = 1, 2
+BAD_INPUT = 2
+IMAGE_FORMATS = ("png", "svg", "pdf")
 Number = TypeVar("Number", int, float)
 Item = TypeVar("Item")
 
@@ -65,6 +67,22 @@ def add_engine_arguments(parser: argparse.ArgumentParser, species_default: str =
 
 def add_force_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--force", action="store_true", help="replace existing output")
+
+
+def add_format_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--format", choices=IMAGE_FORMATS, default="png", help="of figures (default: %(default)s)"
+    )
+
+
+def require_extra(extra: str, purpose: str, *modules: str) -> None:
+    """Call it before the slow work."""
+    for module in modules:
+        if not importlib.util.find_spec(module):
+            raise InputError(
+                f"{purpose} needs {module}; install abr-edge with its `{extra}` extra, as in "
+                f'pip install ".[{extra}]"'
+            )
 
 
 def open_analyzer(args: argparse.Namespace) -> Analyzer:

@@ -37,6 +37,10 @@ def stimulus(place: str, cell: str, column: str = "stimulus") -> str:
     return {"clicks": "click", "chirps": "chirp"}.get(name, name)
 
 
+def is_tone(stimulus: str) -> bool:
+    return stimulus.replace(".", "", 1).isdecimal()
+
+
 def tone(place: str, hertz: float, column: str) -> str:
     """Recorders write 0 Hz for a click."""
     if hertz and not _LOWEST_TONE_HZ <= hertz <= _HIGHEST_TONE_HZ:

@@ -69,12 +69,7 @@ def _read_into(content: Content, path: Path, hints: Hints) -> None:
     if biosig_arf.is_arf(data):
         content.series = biosig_arf.read(path, data, hints)
         return
-    if data.startswith(b"PK\x03\x04"):
-        from abr_edge.readers import workbook  # openpyxl is slow to import
-
-        texts = workbook.sheets(path, data)
-    else:
-        texts = [decode(path, data, hints.encoding)]
+    texts = texts_in(path, data, hints.encoding)
     del data
     others = []
     for text in texts:
@@ -85,6 +80,15 @@ def _read_into(content: Content, path: Path, hints: Hints) -> None:
             content.skipped.append(f"{text.place}: not a recording")
     if len(others) == len(texts):
         raise others[0] if others else NotRecordingError(f"{path}: the workbook is empty; fill it")
+
+
+def texts_in(path: Path, data: bytes, encoding: str | None) -> list[Text]:
+    """A text file is one, and a workbook has one for each sheet."""
+    if not data.startswith(b"PK\x03\x04"):
+        return [decode(path, data, encoding)]
+    from abr_edge.readers import workbook  # openpyxl is slow to import
+
+    return workbook.sheets(path, data)
 
 
 def _read_text(content: Content, text: Text, hints: Hints) -> None:
@@ -130,6 +134,7 @@ def _refuse_companions(text: Text, keys: list[str]) -> None:
             f"{text.place}: it holds marks, not waveforms; they are read as labels with the CFTS "
             f"file {text.path.name.removesuffix(cfts_marks.SUFFIX)}"
         )
-    is_results = "threshold_status" in keys or "cliffs_delta" in keys
-    if "0" not in keys and (is_results or {"subject", "group"} <= set(keys)):
+    is_results = "threshold_status" in keys or "cliffs_delta" in keys or "median_db" in keys
+    is_groups = {"subject", "group"} <= set(keys) and "level_db" not in keys
+    if "0" not in keys and (is_results or is_groups):
         raise CompanionError(f"{text.place}: it holds results or groups, not waveforms")

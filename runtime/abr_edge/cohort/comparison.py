@@ -1,0 +1,105 @@
+"""Each group's audiogram, and its test against the control. No response ranks above every level."""
+
+import dataclasses
+import statistics
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import stats
+
+from abr_edge.cohort.thresholds import SubjectThreshold
+from abr_edge.readers.fields import is_tone
+from abr_edge.series import NO_RESPONSE
+
+# Thalmeier et al. 2022 take a line as a candidate when it passes both.
+SIGNIFICANT_P = 0.05
+LARGE_DELTA = 0.474
+
+
+@dataclass(frozen=True)
+class Summary:
+    """One point of a group's audiogram. The quartiles are thresholds that occurred."""
+
+    group: str
+    stimulus: str
+    subjects: int
+    no_response: int
+    median_db: float
+    lower_quartile_db: float
+    upper_quartile_db: float
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A positive `cliffs_delta` means higher thresholds, so worse hearing, than the control's."""
+
+    group: str
+    control: str
+    stimulus: str
+    subjects: int
+    control_subjects: int
+    median_db: float
+    control_median_db: float
+    cliffs_delta: float
+    p_value: float
+    p_adjusted: float
+    candidate: bool
+
+
+def summaries(thresholds: Sequence[SubjectThreshold]) -> list[Summary]:
+    return [
+        Summary(
+            *(group, stimulus, len(values), values.count(NO_RESPONSE), statistics.median(values)),
+            float(np.quantile(values, 0.25, method="lower")),
+            float(np.quantile(values, 0.75, method="higher")),
+        )
+        for (group, stimulus), values in _samples(thresholds).items()
+    ]
+
+
+def comparisons(thresholds: Sequence[SubjectThreshold], control: str) -> list[Comparison]:
+    """`p_adjusted` is Benjamini and Hochberg's, over all the comparisons."""
+    samples = _samples(thresholds)
+    found = [
+        _compare(group, control, stimulus, values, samples[control, stimulus])
+        for (group, stimulus), values in samples.items()
+        if group != control and (control, stimulus) in samples
+    ]
+    adjusted = stats.false_discovery_control([one.p_value for one in found])
+    return [
+        dataclasses.replace(one, p_adjusted=float(p))
+        for one, p in zip(found, adjusted, strict=True)
+    ]
+
+
+def _compare(
+    group: str, control: str, stimulus: str, values: list[float], controls: list[float]
+) -> Comparison:
+    delta, p_value = 0.0, 1.0
+    if len({*values, *controls}) > 1:  # Mann and Whitney's U is Wilcoxon's rank-sum test
+        test = stats.mannwhitneyu(values, controls, alternative="two-sided")
+        delta = 2 * float(test.statistic) / (len(values) * len(controls)) - 1
+        p_value = float(test.pvalue)
+    return Comparison(
+        *(group, control, stimulus, len(values), len(controls)),
+        *(statistics.median(values), statistics.median(controls), delta, p_value, p_value),
+        candidate=p_value < SIGNIFICANT_P and abs(delta) > LARGE_DELTA,
+    )
+
+
+def _samples(thresholds: Sequence[SubjectThreshold]) -> dict[tuple[str, str], list[float]]:
+    """By group, as they come; then named stimuli, then tones from low to high."""
+    groups = {group: at for at, group in enumerate(dict.fromkeys(one.group for one in thresholds))}
+    samples = defaultdict(list)
+    for one in sorted(
+        thresholds, key=lambda one: (groups[one.group], stimulus_order(one.stimulus))
+    ):
+        if one.threshold_db is not None:
+            samples[one.group, one.stimulus].append(one.threshold_db)
+    return dict(samples)
+
+
+def stimulus_order(stimulus: str) -> tuple[float, str]:
+    return float(stimulus) if is_tone(stimulus) else 0, stimulus

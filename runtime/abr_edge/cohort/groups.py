@@ -1,0 +1,94 @@
+"""The table that says which group each subject is in."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from abr_edge.errors import InputError
+from abr_edge.output.spreadsheet import unprotect
+from abr_edge.readers import fields
+from abr_edge.readers.formats import texts_in
+from abr_edge.readers.text import DELIMITERS, Row, first_lines, heading_keys, read_bytes, rows
+from abr_edge.series import Series
+
+_COLUMNS = ("subject", "group", "session", "ear")
+_CONTROL_NAMES = ("control", "controls", "wildtype", "wild type", "wild-type", "wt")
+
+
+@dataclass(frozen=True)
+class Member:
+    """One row. An empty session or ear stands for any."""
+
+    subject: str
+    group: str
+    session: str
+    ear: str
+    place: str
+
+
+@dataclass(frozen=True)
+class Groups:
+    path: Path
+    by_subject: dict[str, list[Member]]
+
+    @property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys(m.group for rows in self.by_subject.values() for m in rows))
+
+    def find(self, series: Series) -> Member | None:
+        found = [
+            member
+            for member in self.by_subject.get(series.subject, ())
+            if member.session in ("", series.session) and member.ear in ("", series.ear)
+        ]
+        if other := next((member for member in found if member.group != found[0].group), None):
+            raise InputError(f"{other.place}: {series.name} is in two groups; keep one row")
+        return max(found, key=lambda member: bool(member.session), default=None)
+
+    def control(self, wanted: str | None) -> str:
+        names = self.names
+        found = [n for n in names if (n == wanted if wanted else n.casefold() in _CONTROL_NAMES)]
+        if len(found) != 1:
+            raise InputError(f"{self.path}: name the control with --control: {', '.join(names)}")
+        return found[0]
+
+
+def read_groups(path: Path, encoding: str | None = None) -> Groups:
+    by_subject: dict[str, list[Member]] = {}
+    spellings: dict[str, str] = {}
+    body = _rows_from_heading(path, encoding)
+    heading = next(body)
+    keys = heading_keys(heading.cells)
+    if repeated := [key for key in _COLUMNS if keys.count(key) > 1]:
+        raise heading.error(f"column {repeated[0]} appears twice; keep one")
+    for row in body:
+        if row.cells == heading.cells:
+            continue
+        if len(row.cells) > len(keys):
+            raise row.error("the row has more cells than the heading; quote text with commas")
+        cells = dict(zip(keys, row.cells, strict=False))
+        subject, group, session, ear = (unprotect(cells.get(key, "").strip()) for key in _COLUMNS)
+        if not (subject and group):
+            raise row.error("the subject or the group is empty; fill it in, or remove the row")
+        if (earlier := spellings.setdefault(" ".join(group.casefold().split()), group)) != group:
+            raise row.error(f"group {group!r} is also spelled {earlier!r}; use one spelling")
+        member = Member(subject, group, session, fields.ear(ear), row.place)
+        by_subject.setdefault(subject, []).append(member)
+    if len(spellings) < 2:
+        raise InputError(f"{path}: it has fewer than two groups; add a control and another")
+    return Groups(path, by_subject)
+
+
+def _rows_from_heading(path: Path, encoding: str | None) -> Iterator[Row]:
+    def is_heading(cells: list[str]) -> bool:
+        return {"subject", "group"} <= set(heading_keys(cells))
+
+    for text in texts_in(path, read_bytes(path), encoding):
+        for delimiter in DELIMITERS:
+            if any(is_heading(line.split(delimiter)) for line in first_lines(text)):
+                body = rows(text, delimiter)
+                if heading := next((row for row in body if is_heading(row.cells)), None):
+                    yield heading
+                    yield from body
+                    return
+    raise InputError(f"{path}: missing column subject or group; the table needs both")

@@ -1,0 +1,1 @@
+"""A folder from which abr-edge installs with no network and no compiler."""

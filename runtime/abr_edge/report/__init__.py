@@ -1,0 +1,1 @@
+"""What people look at: the page for review, and figures for print."""

@@ -1,0 +1,112 @@
+"""The report: one HTML file that holds its data, style and script, and may load nothing else."""
+
+import base64
+import dataclasses
+import hashlib
+import json
+import string
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abr_edge import library
+from abr_edge.analysis import Analysis, Model
+from abr_edge.output.results import describe_model, series_document
+from abr_edge.output.table import kept_apart, named_cells
+from abr_edge.report import conventions
+from abr_edge.review import with_labels
+from abr_edge.series import WAVES
+from abr_edge.traces import level_key, level_traces
+
+_PAGE = Path(__file__).with_name("page")
+_SCRIPTS = ("data", "edits", "drawing", "stack", "charts", "sheet", "files", "controls")
+
+
+def as_html(analyses: Sequence[Analysis], norm: str = "adult", left_out: Sequence[str] = ()) -> str:
+    """`analyses` hold the model's own results; the page shows any labels in their place."""
+    # The page saves all its series as one table.
+    renamed = kept_apart([analysis.series for analysis in analyses])
+    models = {analysis.model.sha256: analysis.model for analysis in analyses}
+    data = {
+        "version": library.version(),
+        "limits": conventions.LIMITS,
+        "ear_colours": conventions.EAR_COLOURS,
+        "wave_colours": conventions.WAVE_COLOURS,
+        "norms": {name: dataclasses.asdict(norm) for name, norm in conventions.NORMS.items()},
+        "norm": norm,
+        "left_out": list(left_out),
+        "models": {sha256: _model_data(model) for sha256, model in models.items()},
+        "series": [
+            _series_data(dataclasses.replace(analysis, series=series))
+            for analysis, series in zip(analyses, renamed, strict=True)
+        ],
+    }
+    script = '"use strict";\n' + "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
+    return string.Template(_asset("page.html")).substitute(
+        style=_asset("page.css"),
+        script=script,
+        script_sha256=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        # With no `<`, users' text cannot end the element that holds it.
+        data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
+    )
+
+
+def _asset(name: str) -> str:
+    return (_PAGE / name).read_text("utf-8")
+
+
+def _model_data(model: Model) -> dict[str, Any]:
+    settings = model.settings
+    return describe_model(model) | {
+        "waves": settings.waves,
+        "key_wave": settings.key_wave,
+        "start_ms": settings.start_ms,
+        "snap_ms": settings.snap_ms,
+        "trough_ms": dict(zip(WAVES, settings.trough_ms, strict=True)),
+    }
+
+
+def _series_data(analysis: Analysis) -> dict[str, Any]:
+    series, labelled = analysis.series, with_labels(analysis)
+    traces, found = level_traces(series), series_document(analysis.result)
+    levels_db = [level.level_db for level in analysis.result.levels]
+    rows = [
+        {
+            "level": levels_db.index(level_key(waveform.level_db)),
+            "cells": named_cells(series, waveform),
+            "samples": _packed(waveform.samples, "<f8"),
+        }
+        for waveform in series.waveforms
+    ]
+    for level, level_db in zip(found["levels"], levels_db, strict=True):
+        trace = traces[level_db]
+        level |= {"start_ms": trace.start_ms, "sample_rate_hz": trace.sample_rate_hz}
+        level |= {"sweeps": trace.sweeps, "trace": _packed(trace.samples, "<f4")}
+    shown = labelled.result.threshold
+    return {
+        **found,
+        "session": series.session,
+        "name": series.name,
+        # Unsaved edits are filed under this, so they return only to the same recording.
+        "key": hashlib.sha256(json.dumps(rows).encode()).hexdigest()[:32],
+        "model": analysis.model.sha256,
+        "calibrated": series.waveforms[0].unit != "arbitrary",
+        "has_norms": conventions.has_norms(analysis),
+        "window_ms": conventions.window_ms(labelled, traces),
+        "rows": rows,
+        "opening": {
+            "decided_by": labelled.decided_by,
+            "threshold": {"status": shown.status, "level_db": shown.level_db},
+            "marks": [
+                {name: round(wave.latency_ms, 6) for name, wave in level.waves.items()}
+                for level in labelled.result.levels
+            ],
+        },
+    }
+
+
+def _packed(values: NDArray[np.float64], dtype: str) -> str:
+    return base64.b64encode(values.astype(dtype).tobytes()).decode()
