@@ -44,18 +44,19 @@ static void counts_are_as_good_as_floats(results expected) {
     CHECK(same(results_of(series), expected));
 }
 
-/* Three parts of a waveform and one of it at five times the size make twice the size. */
+/* Three parts of a waveform and one of it at 1.4 times the size make 1.1 times the size. Repeats
+ * that differed by much more would count as noise. */
 static void repeats_are_weighted_by_sweeps(results once) {
     abr_waveform repeated[LEVELS + 1];
     memcpy(repeated, waveforms, sizeof waveforms);
     repeated[0].sweeps = 3000;
     repeated[LEVELS] = waveforms[0];
     repeated[LEVELS].sweeps = 1000;
-    repeated[LEVELS].scale *= 5;
+    repeated[LEVELS].scale *= 1.4f;
     const results twice = at_once(repeated, LEVELS + 1);
     const float ratio =
         twice.levels[0].waves[ABR_WAVE_V].amplitude / once.levels[0].waves[ABR_WAVE_V].amplitude;
-    CHECK(twice.threshold.level_count == LEVELS && ratio > 1.9f && ratio < 2.1f);
+    CHECK(twice.threshold.level_count == LEVELS && ratio > 1.07f && ratio < 1.13f);
 }
 
 static void a_copy_goes_its_own_way(results expected) {
