@@ -9,16 +9,22 @@ import time
 import pytest
 
 from abr_edge import Analyzer, library
-from abr_edge_models.simulator import adult_series, mouse_series
+from abr_edge_models.species import SPECIES
+from benchmarks.speed import contenders
+from benchmarks.speed.ears import LEVELS, typical_series
 
-SERIES = {"human": adult_series(0), "mouse": mouse_series(0)}
 ROUNDS = 100
 
 
+@pytest.fixture(scope="module")
+def papers_network():
+    return contenders.papers_network()["onnxruntime, float"]
+
+
 @pytest.mark.parametrize("kernel", library.kernels())
-@pytest.mark.parametrize("species", SERIES)
+@pytest.mark.parametrize("species", SPECIES)
 def test_whole_analysis(benchmark, papers_network, species, kernel):
-    analyzer, series, peer_seconds = Analyzer(species, provider=kernel), SERIES[species], []
+    analyzer, series, peer_seconds = Analyzer(species, provider=kernel), typical_series(species), []
 
     def peers_turn():
         papers_network()
@@ -28,7 +34,7 @@ def test_whole_analysis(benchmark, papers_network, species, kernel):
         analyzer.analyze(series)  # each side is timed warm
 
     result = benchmark.pedantic(lambda: analyzer.analyze(series), setup=peers_turn, rounds=ROUNDS)
-    ours, peer = benchmark.stats["median"] / len(series.waveforms), statistics.median(peer_seconds)
+    ours, peer = benchmark.stats["median"] / LEVELS, statistics.median(peer_seconds)
     benchmark.extra_info["times_as_fast"] = ratio = peer / ours
     print(f"\n{species} {kernel}: {1e6 * ours:.1f} us, peer {1e3 * peer:.2f} ms: {ratio:.0f} times")
     assert result.threshold.status == "found"

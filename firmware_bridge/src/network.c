@@ -2,8 +2,8 @@
 
 #include "network.h"
 
-static void run_conv(const abr_network *network, const abr_layer *layer, abr_kernel *kernel,
-                     uint8_t *arena) {
+ABR_TILE void run_conv(const abr_network *network, const abr_layer *layer, abr_kernel *kernel,
+                       uint8_t *arena) {
     uint8_t *padded = arena + layer->input - layer->pad_before;
     memset(padded, (int)layer->input_zero, layer->pad_before);
     memset(arena + layer->input + layer->input_size, (int)layer->input_zero, layer->pad_after);
@@ -20,7 +20,7 @@ static void run_conv(const abr_network *network, const abr_layer *layer, abr_ker
 }
 
 /* The exporter gives all three tensors one scale, which reduces TFLite's ADD to this. */
-static void run_add(const abr_layer *layer, uint8_t *arena) {
+ABR_TILE void run_add(const abr_layer *layer, uint8_t *arena) {
     const uint8_t *left = arena + layer->input, *right = arena + layer->operand;
     uint8_t *output = arena + layer->output;
     const int16_t offset = (int16_t)((int32_t)layer->output_zero - (int32_t)layer->input_zero);
@@ -33,8 +33,8 @@ static void run_add(const abr_layer *layer, uint8_t *arena) {
     }
 }
 
-void abr_network_run(const abr_network *network, abr_kernel *kernel, uint8_t *arena,
-                     const int8_t *input, float *output) {
+ABR_TILE void run_network(const abr_network *network, abr_kernel *kernel, uint8_t *arena,
+                          const int8_t *input, float *output) {
     uint8_t *first = arena + network->input;
     for (uint32_t i = 0, count = network->input_count; i < count; i++) {
         first[i] = (uint8_t)(input[i] + 128);
@@ -52,4 +52,24 @@ void abr_network_run(const abr_network *network, abr_kernel *kernel, uint8_t *ar
         }
         output += tensor.count;
     }
+}
+
+#ifdef ABR_HAS_X86
+/* The same loops in wider vectors. Both x86 kernels imply AVX2. */
+ABR_TARGET("avx2")
+static void run_network_wide(const abr_network *network, abr_kernel *kernel, uint8_t *arena,
+                             const int8_t *input, float *output) {
+    run_network(network, kernel, arena, input, output);
+}
+#endif
+
+void abr_network_run(const abr_network *network, abr_kernel *kernel, uint8_t *arena,
+                     const int8_t *input, float *output) {
+#ifdef ABR_HAS_X86
+    if (kernel != abr_conv_portable) {
+        run_network_wide(network, kernel, arena, input, output);
+        return;
+    }
+#endif
+    run_network(network, kernel, arena, input, output);
 }

@@ -4,6 +4,13 @@
 
 #define REACH 3.0f /* of the filter, in periods of the slower of the two rates */
 
+/* Points that are worked on side by side, so that a compiler can give each a vector lane. */
+#if defined(__SSE2__) || defined(_M_X64) || defined(__aarch64__)
+enum { POINTS = 32 };
+#else
+enum { POINTS = 1 };
+#endif
+
 static int samples_are_valid(const abr_waveform *waveform) {
     const float limit = ABR_MAX_MAGNITUDE / abr_maxf(1.0f, abr_absf(waveform->scale));
     int valid = 1;
@@ -59,16 +66,30 @@ ABR_TILE abr_span resample(const abr_settings *settings, const abr_waveform *wav
 
     /* Taking off the offset keeps precision, and keeps a flat waveform exactly flat. */
     const float offset = abr_sample_at(waveform->samples, format, skipped);
-    for (int32_t point = span.first; point < span.end; point++) {
-        const float centre = origin + (float)point * step;
-        const int32_t to = abr_min(last, abr_floor(centre + reach));
-        float sum = 0.0f, weights = 0.0f;
-        for (int32_t i = abr_max(0, abr_ceil(centre - reach)); i <= to; i++) {
-            const float weight = filter_weight(((float)i - centre) * shrink);
-            sum += weight * (abr_sample_at(waveform->samples, format, skipped + i) - offset);
-            weights += weight;
+    for (int32_t point = span.first; point < span.end; point += POINTS) {
+        float centres[POINTS], sums[POINTS] = {0}, weights[POINTS] = {0};
+        int32_t from[POINTS], to[POINTS], taps = 0;
+        for (int32_t p = 0; p < POINTS; p++) {
+            centres[p] = origin + (float)(point + p) * step;
+            from[p] = abr_max(0, abr_ceil(centres[p] - reach));
+            to[p] = abr_min(last, abr_floor(centres[p] + reach));
+            taps = abr_max(taps, to[p] - from[p] + 1);
         }
-        values[point] = sum / weights * waveform->scale;
+        for (int32_t tap = 0; tap < taps; tap++) {
+            for (int32_t p = 0; p < POINTS; p++) {
+                /* A point with fewer taps than its neighbours adds zeros, which changes no bit. */
+                const int32_t inside = POINTS == 1 || from[p] + tap <= to[p];
+                const int32_t i = inside ? from[p] + tap : to[p];
+                const float weight =
+                    filter_weight(((float)i - centres[p]) * shrink) * (float)inside;
+                sums[p] +=
+                    weight * (abr_sample_at(waveform->samples, format, skipped + i) - offset);
+                weights[p] += weight;
+            }
+        }
+        for (int32_t p = 0; p < POINTS && point + p < span.end; p++) {
+            values[point + p] = sums[p] / weights[p] * waveform->scale;
+        }
     }
     return span;
 }

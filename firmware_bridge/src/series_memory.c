@@ -4,6 +4,7 @@
 #include "series.h"
 
 #define SERIES_MAGIC 0x53524553u
+enum { CACHE_LINE = 64 }; /* the arena starts on one, so that no vector store straddles two */
 
 static uint32_t larger(uint32_t a, uint32_t b) { return a > b ? a : b; }
 
@@ -40,7 +41,8 @@ abr_scratch abr_series_scratch(abr_series *series) {
     const abr_settings *settings = abr_series_settings(series);
     float *values = trace_slot(series, series->capacity);
     int8_t *input = (int8_t *)values + values_size(settings);
-    return (abr_scratch){values, input, (uint8_t *)input + input_size(settings)};
+    uint8_t *arena = (uint8_t *)input + input_size(settings);
+    return (abr_scratch){values, input, arena + (0 - (uintptr_t)arena) % CACHE_LINE};
 }
 
 abr_status abr_series_check(const abr_series *series) {
@@ -57,7 +59,7 @@ abr_status abr_series_size(const abr_model *model, uint32_t max_levels, uint32_t
     const abr_settings *settings = &engine.pack->settings;
     *size = (uint32_t)sizeof(abr_series) +
             max_levels * ((uint32_t)sizeof(abr_entry) + abr_trace_size(settings)) +
-            values_size(settings) + input_size(settings) + arena_size(engine.pack);
+            values_size(settings) + input_size(settings) + CACHE_LINE + arena_size(engine.pack);
     return ABR_OK;
 }
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from abr_edge import library
 from abr_edge.errors import InputError
 from abr_edge.library import check
-from abr_edge.pack import NETWORKS, SECTION_ALIGNMENT, read_settings
+from abr_edge.pack import NETWORKS, read_settings
 from abr_edge.results import Level, Result, Status, Threshold, Wave
 from abr_edge.series import MICROVOLTS_PER_UNIT, WAVES, Series, Waveform
 
@@ -28,12 +28,8 @@ class Core:
 
     def __init__(self, pack: bytes, kernel: str | None = None) -> None:
         self._c = library.load()
-        # Aligned, so that no vector of weights straddles two cache lines.
-        self._pack = np.empty(len(pack) + SECTION_ALIGNMENT, np.uint8)
-        start = -self._pack.ctypes.data % SECTION_ALIGNMENT
-        self._pack[start : start + len(pack)] = np.frombuffer(pack, np.uint8)
-        self._model = _Handle()
-        check(self._c.abr_model_open(self._model, self._pack.ctypes.data + start, len(pack)))
+        self._pack, self._model = library.aligned(pack), _Handle()
+        check(self._c.abr_model_open(self._model, self._pack, len(pack)))
         if kernel and self._c.abr_model_use_kernel(self._model, kernel.encode()):
             raise InputError(f"no kernel {kernel!r} here; use {', '.join(library.kernels())}")
         self.settings = read_settings(pack)

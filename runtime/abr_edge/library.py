@@ -27,6 +27,7 @@ SEARCH = struct.Struct("2If3I3P")
 ADVICE = struct.Struct("2IfIfI")
 RUNNER = ctypes.CFUNCTYPE(c_int32, c_void_p, c_uint32, c_void_p, c_uint32, c_void_p, c_uint32)
 
+_CACHE_LINE = 64
 _POINTER, _COUNT = c_void_p, c_uint32
 _CALLS = {
     "abr_status_text": (c_char_p, [c_int32]),
@@ -73,6 +74,14 @@ def check(status: int) -> None:
 def memory(size: int) -> Any:
     """Zeroed, and aligned for a state."""
     return (ctypes.c_uint64 * -(-size // 8))()
+
+
+def aligned(content: bytes) -> Any:
+    """A copy that starts on a cache line, so that no vector of weights straddles two."""
+    room = (ctypes.c_char * (len(content) + _CACHE_LINE))()
+    copy = (ctypes.c_char * len(content)).from_buffer(room, -ctypes.addressof(room) % _CACHE_LINE)
+    copy.raw = content
+    return copy
 
 
 def sized(layout: struct.Struct, count: int = 1) -> Any:

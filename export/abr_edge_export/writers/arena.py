@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from abr_edge_export.graph import INPUT, Graph
 
-_ALIGNMENT = 16
+_ALIGNMENT = 64  # a cache line, and the widest vector that a kernel stores
 _OVERREAD = 3  # kernels read whole groups of four bytes
 
 

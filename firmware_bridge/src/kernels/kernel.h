@@ -99,15 +99,23 @@ static inline void abr_conv_by_rows(const abr_conv *conv, abr_row_kernel *row_ke
 #if defined(__GNUC__)
 #define ABR_TARGET(features) __attribute__((target(features)))
 #define ABR_TILE static inline __attribute__((always_inline))
-#define ABR_UNROLL _Pragma("GCC unroll 16")
+#define ABR_NOINLINE __attribute__((noinline))
 #else
 #define ABR_TARGET(features)
-#define ABR_UNROLL
+#define ABR_NOINLINE
 #ifdef _MSC_VER
 #define ABR_TILE static __forceinline
 #else
 #define ABR_TILE static inline
 #endif
+#endif
+
+#if defined(__clang__)
+#define ABR_UNROLL _Pragma("clang loop unroll(full)")
+#elif defined(__GNUC__)
+#define ABR_UNROLL _Pragma("GCC unroll 20")
+#else
+#define ABR_UNROLL
 #endif
 
 /* MinGW's GCC can spill vectors to a misaligned stack (GCC bug 54412). The CMake build passes
