@@ -8,7 +8,9 @@
 #define DOUBT_LOGIT 1.0f      /* evidence this strong against the decision needs a look */
 #define GROWTH_RANGE_DB 20.0f /* over this range a true response grows */
 #define MIN_GROWTH 1.3f       /* of the key wave's amplitude times the trace's RMS */
-enum { SPECIES_LEVELS = 3 };  /* the loudest levels, which show the species best */
+#define ALIKE 0.7f            /* a correlation that noise does not reach three times running */
+#define INVERTED_LOGIT 2.0f
+enum { SPECIES_LEVELS = 3 }; /* the loudest levels, which show the species best */
 
 static float response_logit(const abr_entry *entry) { return entry->logits[ABR_LOGIT_RESPONSE]; }
 
@@ -91,7 +93,7 @@ static uint32_t doubts_about_recording(abr_series *series, uint32_t count) {
         foreign += entries[i].marks.logits[ABR_LOGIT_OTHER_SPECIES];
     }
     if (foreign > DOUBT_LOGIT) doubts |= ABR_REVIEW_OTHER_SPECIES;
-    else if (entries->logits[ABR_LOGIT_INVERTED] > DOUBT_LOGIT) doubts |= ABR_REVIEW_INVERTED;
+    else if (entries->logits[ABR_LOGIT_INVERTED] > INVERTED_LOGIT) doubts |= ABR_REVIEW_INVERTED;
     if (count < series->usable && window_is_short(series, count)) doubts |= ABR_REVIEW_SHORT_WINDOW;
     if (series->unit == ABR_UNIT_ARBITRARY) return doubts;
     if (!abr_within(abr_series_trace(series, entries)->rms, settings->min_uv, settings->max_uv)) {
@@ -102,6 +104,21 @@ static uint32_t doubts_about_recording(abr_series *series, uint32_t count) {
         doubts |= ABR_REVIEW_NOISY;
     }
     return doubts;
+}
+
+/* Signs of a response where the threshold network sees none: the waveform network is sure of a
+ * level, or quiet levels are alike and dwarf the loudest, as when levels are attenuations. */
+static int has_contrary_signs(abr_series *series) {
+    const abr_entry *entries = abr_series_entries(series);
+    const float sure_logit = abr_series_settings(series)->sure_logit;
+    const float large = 2.0f * abr_series_trace(series, entries)->rms;
+    for (uint32_t i = 0, run = 0; i < series->usable; i++) {
+        const int stands_out = entries[i].likeness.shifted > ALIKE &&
+                               abr_series_trace(series, entries + i)->rms > large;
+        run = stands_out ? run + 1 : 0;
+        if (run == 3 || entries[i].marks.logits[ABR_LOGIT_RESPONSE] >= sure_logit) return 1;
+    }
+    return 0;
 }
 
 static void decide(abr_series *series, abr_threshold *threshold) {
@@ -129,9 +146,8 @@ static void decide(abr_series *series, abr_threshold *threshold) {
         threshold->level_db = entries[count - 1].level_db;
         doubts |= doubts_about_response(series, count);
     } else if (!(doubts & (ABR_REVIEW_INVERTED | ABR_REVIEW_OTHER_SPECIES))) {
-        const float alone = entries->marks.logits[ABR_LOGIT_RESPONSE];
-        if (strongest <= 0.0f && alone < sure_logit) threshold->status = ABR_THRESHOLD_NO_RESPONSE;
-        else doubts |= ABR_REVIEW_UNCERTAIN;
+        if (strongest > 0.0f || has_contrary_signs(series)) doubts |= ABR_REVIEW_UNCERTAIN;
+        else threshold->status = ABR_THRESHOLD_NO_RESPONSE;
     }
     threshold->needs_review |= doubts;
 }

@@ -3,8 +3,8 @@
 #include "trace.h"
 
 #define SMALLEST_PEAK 1e-25f /* under this, scaling to counts would overflow */
-#define MAX_COUNTS 1e9f  /* repeats that cancel can leave an average far smaller than they were */
-#define FLAT_COUNTS 2.0f /* a shape this small is the points' own rounding */
+#define MAX_COUNTS 1e9f    /* repeats that cancel can leave an average far smaller than they were */
+#define FLAT_COUNTS 100.0f /* a shape this small is what resampling leaves of a straight line */
 
 /* One side of the resampler's filter at a quarter of its bandwidth, with a gain of 1. */
 static const float SMOOTHING[ABR_SMOOTHING_REACH + 1] = {

@@ -99,3 +99,9 @@ def test_no_response_in_heavy_noise_or_a_short_window_needs_review():
 def test_an_engine_that_gives_nan_is_an_error_not_a_result():
     with pytest.raises(InputError, match="runner failed"):
         analyze(drawn.draw(levels_db=(80,)), [np.nan])
+
+
+def test_a_response_that_is_largest_at_the_quietest_levels_is_not_a_deaf_ear():
+    backwards = drawn.draw(lambda t, level_db: drawn.human(t, 80 - level_db))
+    threshold = analyze(backwards, [-9] * 9).threshold
+    assert (threshold.status, threshold.needs_review) == ("inconclusive", True)

@@ -85,8 +85,9 @@ def record(
     spread *= np.where(rng.random(count) < 0.03 * trouble, rng.uniform(1.5, 4), 1)
     noise = interference.eeg(rng, count, np.abs(passband), real or RealNoise(), species.pitch)
     deaf = ear.hearing == "deaf"
-    likelihood = trouble * (2 if deaf else 1)
-    artefacts = interference.artefacts(rng, levels_db, ear.stimulus, likelihood, species.pitch)
+    artefacts = interference.artefacts(rng, levels_db, ear.stimulus, trouble, species.pitch)
+    if deaf and chance(rng, 0.35 * trouble):
+        artefacts += interference.impostor(rng, levels_db, ear.stimulus, species.pitch)
     noise = noise * spread[:, None] + (
         filtered(artefacts, passband) if chance(rng, 0.6) else artefacts
     )

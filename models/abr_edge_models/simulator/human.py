@@ -6,7 +6,7 @@ from abr_edge_models.simulator.grid import TIMES_MS, Array, Rng, bump, chance, l
 from abr_edge_models.simulator.physiology import Ear, Physiology, Response
 from abr_edge_models.simulator.recorder import random_recorder
 
-HEARING = {"normal": 0.40, "conductive": 0.10, "cochlear": 0.22, "neural": 0.06, "deaf": 0.22}
+HEARING = {"normal": 0.38, "conductive": 0.10, "cochlear": 0.20, "neural": 0.06, "deaf": 0.26}
 STIMULI = {"click": 0.62, "chirp": 0.10, "500": 0.07, "1000": 0.07, "2000": 0.07, "4000": 0.07}
 ADULT_WEEKS = 1500.0
 

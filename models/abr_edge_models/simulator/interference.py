@@ -1,5 +1,6 @@
 """Everything in a recording that is not the ear's response."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,6 +15,9 @@ from abr_edge_models.simulator.grid import (
     filtered,
     log_uniform,
 )
+
+Source = Callable[[Rng, Array, float, float], Array]
+"""Of the growth with level, the tone in kHz (0 for none), and the species' pitch."""
 
 
 @dataclass(frozen=True)
@@ -69,46 +73,69 @@ def artefacts(
 ) -> Array:
     """Unfiltered rows, in multiples of the noise. None of them moves in time with level."""
     rows = np.zeros((len(levels_db), len(TIMES_MS)))
-    # A mouse's tones are far above the recorder's band, so only a person's leave their own trace.
-    tone_khz = float(stimulus) / 1000 if stimulus.isdigit() and pitch == 1 else 0
-    below_db = (levels_db - levels_db.max())[:, None]
     for source, probability in _SOURCES:
         if chance(rng, probability * likelihood):
-            growth = 10 ** (below_db / log_uniform(rng, 20, 120))
-            rows += rng.choice([-1, 1]) * source(rng, growth, tone_khz, pitch)
+            rows += _draw(rng, source, levels_db, stimulus, pitch)
     return rows
+
+
+def impostor(rng: Rng, levels_db: Array, stimulus: str, pitch: float) -> Array:
+    """One plain artefact, standing well above the noise: what makes a deaf ear look hearing."""
+    source = (_buzz, _buzz, _stimulus_artefact, _cochlear_microphonic, _cochlear_microphonic)[
+        rng.integers(5)
+    ]
+    return log_uniform(rng, 1, 8) * _draw(rng, source, levels_db, stimulus, pitch)
+
+
+def _draw(rng: Rng, source: Source, levels_db: Array, stimulus: str, pitch: float) -> Array:
+    tone_khz = float(stimulus) / 1000 if stimulus.isdigit() else 0
+    if tone_khz > 4:  # far above the recorder's band; but aliasing can fold it in anywhere
+        tone_khz = log_uniform(rng, 0.8, 4) if chance(rng, 0.4) else 0
+    growth = 10 ** ((levels_db - levels_db.max())[:, None] / log_uniform(rng, 18, 120))
+    return np.asarray(rng.choice([-1, 1]) * source(rng, growth, tone_khz, pitch))
+
+
+def _hum(rng: Rng, rows: int) -> Array:
+    odd_only = chance(rng, 0.6)
+    harmonics = 1 + (1 + odd_only) * np.arange(rng.integers(1, 6))
+    heights = harmonics ** -rng.uniform(0.5, 2) * rng.uniform(0.5, 1.5, len(harmonics))
+    phases = rng.uniform(0, 2 * np.pi, (len(harmonics), rows, 1))
+    angles = 2e-3 * np.pi * rng.choice([50, 60]) * harmonics[:, None, None] * TIMES_MS
+    return np.tensordot(heights, np.sin(angles + phases), 1)
 
 
 def _mains_hum(rng: Rng, growth: Array, tone_khz: float, pitch: float) -> Array:
     locked = chance(rng, 0.4)  # to the stimulus, so that every level has the same phase
-    mains_hz = rng.choice([50, 60])
-    harmonics = np.array([1, *rng.choice([2, 3, 3, 5, 7, 9], rng.integers(0, 3))])
-    phases = rng.uniform(0, 2 * np.pi, (len(harmonics), 1 if locked else len(growth), 1))
-    waves = np.sin(2e-3 * np.pi * mains_hz * harmonics[:, None, None] * TIMES_MS + phases)
-    hum = np.tensordot(harmonics ** -rng.uniform(0.5, 2), waves, 1)
-    return np.asarray(_size(rng, 0.5, 8) * hum * (growth if chance(rng, 0.3) else 1))
+    return log_uniform(rng, 0.5, 6) * _hum(rng, 1 if locked else len(growth)) * np.ones_like(growth)
+
+
+def _buzz(rng: Rng, growth: Array, tone_khz: float, pitch: float) -> Array:
+    """Hum that comes in through the stimulus amplifier, and so grows with level."""
+    return log_uniform(rng, 2, 15) * _hum(rng, 1 if chance(rng, 0.8) else len(growth)) * growth
 
 
 def _stimulus_artefact(rng: Rng, growth: Array, tone_khz: float, pitch: float) -> Array:
     since_ms = np.maximum(TIMES_MS - rng.uniform(-0.9, 0.5), 0)
     if tone_khz:
-        cycles = since_ms * tone_khz
-        shape = np.sin(2 * np.pi * cycles) * np.sin(np.pi * np.minimum(cycles / 5, 1)) ** 2
-        return np.asarray(_size(rng, 0.5, 10) * growth * shape)
+        done = np.minimum(since_ms / (5 / tone_khz if chance(rng, 0.6) else rng.uniform(2.5, 5)), 1)
+        envelope = np.minimum(np.sin(np.pi * done) * log_uniform(rng, 1, 4), 1) ** 2
+        return np.asarray(
+            _size(rng, 0.5, 6) * growth * envelope * np.sin(2 * np.pi * tone_khz * since_ms)
+        )
     ringing = np.cos(2 * np.pi * since_ms * rng.uniform(0.3, 3)) if chance(rng, 0.5) else 1
     shape = (since_ms > 0) * np.exp(-since_ms / log_uniform(rng, 0.08, 1.2 / pitch)) * ringing
     return np.asarray(_size(rng, 3, 100) * growth * shape)
 
 
 def _cochlear_microphonic(rng: Rng, growth: Array, tone_khz: float, pitch: float) -> Array:
-    since_ms = np.maximum(TIMES_MS - rng.uniform(0, 1.2), 0)
-    kilohertz = tone_khz or log_uniform(rng, 0.4, 3) * pitch
+    since_ms = np.maximum(TIMES_MS - rng.uniform(0, 1.2 / pitch**1.5), 0)
+    kilohertz = tone_khz or log_uniform(rng, 0.4, 3.5)
     if chance(rng, 0.6):
-        envelope = np.exp(-since_ms / log_uniform(rng, 0.5, 4 / pitch))
+        envelope = np.exp(-since_ms / log_uniform(rng, 0.5, 4))
     else:
-        envelope = bump(rng.uniform(1, 5) / pitch, rng.uniform(0.6, 2.5) / pitch)
+        envelope = bump(rng.uniform(1, 5) / pitch, rng.uniform(0.6, 2.5) / pitch**0.5)
     shape = np.sin(2 * np.pi * kilohertz * since_ms) * envelope
-    return np.asarray(_size(rng, 1, 15) * growth * shape)
+    return np.asarray(_size(rng, 1, 10) * growth * shape)
 
 
 def _drift(rng: Rng, growth: Array, tone_khz: float, pitch: float) -> Array:
@@ -118,7 +145,7 @@ def _drift(rng: Rng, growth: Array, tone_khz: float, pitch: float) -> Array:
 
 def _size(rng: Rng, low: float, high: float) -> float:
     """Now and then an artefact dwarfs the noise."""
-    return log_uniform(rng, low, high) * (log_uniform(rng, 1, 10) if chance(rng, 0.1) else 1)
+    return log_uniform(rng, low, high) * (log_uniform(rng, 1, 10) if chance(rng, 0.05) else 1)
 
 
 _SOURCES = (

@@ -10,16 +10,16 @@ from abr_edge_models.simulator.grid import TIMES_MS, Array, Rng, bump, chance, l
 from abr_edge_models.simulator.physiology import CLEAR_RATIO, Ear, Physiology, Response
 
 # From each peak to the next: waves I to V come about a millisecond apart (Burke et al. 2023).
-_INTERVALS_MS = np.array([0.95, 0.9, 1.15, 1.25, 1.3, 1.4])
-_HEIGHTS = ((0.15, 1.6), (0.3, 1.4), (0.25, 1.8), (0.2, 1.3), (0.1, 0.8), (0.02, 0.4), (0.01, 0.25))
+_INTERVALS_MS = np.array([0.93, 0.88, 1.12, 1.25, 1.3, 1.4])
+_HEIGHTS = ((0.1, 1.8), (0.3, 1.4), (0.15, 1.8), (0.2, 1.3), (0.1, 0.8), (0.02, 0.4), (0.01, 0.25))
 _RESPONSE_MS = 5.5
 _SLOW_MS = 2.5
-_CLEAR_RMS = 0.9  # raters accept a response whose RMS is about that of the noise
+_CLEAR_RMS = 0.8  # raters accept a response whose RMS is about that of the noise
 
 
 def random_ear(rng: Rng) -> Ear:
     stimulus = "click" if chance(rng, 0.25) else str(rng.choice([4, 8, 16, 24, 32]) * 1000)
-    if chance(rng, 0.17):
+    if chance(rng, 0.21):
         return Ear("deaf", 12, stimulus, 200)
     return Ear(
         "cochlear", 12, stimulus, rng.uniform(0, 40) if chance(rng, 0.6) else rng.uniform(30, 88)
@@ -88,7 +88,7 @@ def random_recorder(rng: Rng) -> recorder.Recorder:
         recorder.random_recorder(rng),
         sample_rate_hz=float(rng.choice([12_207, 20_000, 24_414, 24_414, 25_000, 32_000, 48_828])),
         start_ms=float(rng.choice([0, 0, 0, -1])),
-        end_ms=float(rng.choice([8, 8.5, 10, 10, 10, 12])),
+        end_ms=float(rng.choice([8, 8.5, 10, 10, 10, 12, 16])),
         high_pass_hz=float(rng.choice([10, 30, 100, 100, 300, 300, 300, 500])),
         low_pass_hz=float(rng.choice([1500, 2000, 3000, 3000, 3000, 5000])),
     )

@@ -21,9 +21,9 @@ from abr_edge_models.training.data import TrainingData
 Inputs = NDArray[np.int8]
 Floats = NDArray[np.float32]
 _INVERTED_SHARE = 0.07
-_FOREIGN_SHARE = 0.03
-_REAL_SHARE = {"human": 0.25, "mouse": 0.4}
-_DONOR_SHARE = 0.25
+_FOREIGN_SHARE = 0.045
+_REAL_SHARE = {"human": 0.25, "mouse": 0.33}
+_DONOR_SHARE = 0.3
 _REPEATED_SHARE = 0.25
 _REPEATS = (2, 2, 2, 3, 3, 4, 6)
 
@@ -72,8 +72,10 @@ def draw(
     donor_share = min(_DONOR_SHARE, 0.02 * len(donors)) / (1 - real_share)
     for _ in range(count):
         if chance(rng, _FOREIGN_SHARE):
-            foreign = random_series(rng, species=others[rng.integers(len(others))])
-            yield Example(foreign, foreign=True)
+            other = others[rng.integers(len(others))]
+            if chance(rng, 0.4):  # so that the window alone does not give the species away
+                other = dataclasses.replace(other, random_recorder=species.random_recorder)
+            yield Example(random_series(rng, species=other), foreign=True)
             continue
         complete = False
         repeats = int(rng.choice(_REPEATS)) if repeat and chance(rng, _REPEATED_SHARE) else 1

@@ -67,16 +67,16 @@ def finish(
     rng, checkpoint = _seed(plan, 1), copy.deepcopy(pretrained)
     settings = checkpoint.settings
     log.info("Mixing %d real series with simulated ones", len(data.series))
-    examples = list(draw(rng, settings, data, plan.scaled(12_000, 50)))
-    dataset = waveform_dataset(settings, examples)
+    fresh = functools.partial(draw, rng, settings, data, plan.scaled(12_000, 50))
+    dataset = waveform_dataset(settings, fresh())
     _fit_waveform(
         "Waveform network, mixed", checkpoint, dataset, plan.scaled(2_000), 2e-3 * rate_share
     )
     run = functools.partial(predict, checkpoint.networks["waveform"])
     _fit_threshold(
         checkpoint,
-        threshold_dataset(settings, examples, run),
-        plan.scaled(2_500),
+        threshold_dataset(settings, fresh(), run),
+        plan.scaled(3_500),
         8e-3 * rate_share,
     )
     return checkpoint
