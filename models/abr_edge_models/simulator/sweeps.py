@@ -1,12 +1,13 @@
 """Single sweeps, as a recorder has them before it averages."""
 
 from dataclasses import dataclass
+from os import PathLike
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from abr_edge_models.simulator.grid import FREQUENCIES_HZ, Array, Rng, filtered, log_uniform
-from abr_edge_models.simulator.human import HUMAN
+from abr_edge_models.simulator.human import ADULT_WEEKS, HUMAN
 from abr_edge_models.simulator.physiology import Ear, Physiology
 from abr_edge_models.simulator.recorder import Recorder
 
@@ -19,8 +20,8 @@ _MUSCLE_SPIKES_PER_S = 400
 class Room:
     """`noise_uv` is the RMS of a calm sweep: 1.3 leaves 40 nV after 1,000, as in Wang et al. 2021.
 
-    `burst_share` of the time has muscle noise, 2 to 15 times that size. `hum_uv` is the amplitude of
-    the mains, whose frequency wanders a little; `stimulus_rate_hz` sets its phase in each sweep.
+    `burst_share` of the time has muscle noise, 2 to 15 times that size. `hum_uv` is the amplitude
+    of the mains, whose frequency wanders a little; `stimulus_rate_hz` sets its phase in each sweep.
     """
 
     noise_uv: float = 1.3
@@ -42,7 +43,7 @@ class Subject:
         room: Room,
         species: Physiology = HUMAN,
     ) -> None:
-        self._rng, self._recorder, self._room = rng, recorder, room
+        self._rng, self.recorder, self._room = rng, recorder, room
         response = species.respond(rng, ear, levels_db)
         clean = recorder.sample(filtered(response.microvolts, recorder.passband()))
         self.responses_uv = dict(zip(levels_db.tolist(), clean, strict=True))
@@ -66,10 +67,22 @@ class Subject:
         rows = room.noise_uv * rows + self.responses_uv[level_db]
         return np.asarray(rows + room.hum_uv * self._hum(count) if room.hum_uv else rows)
 
+    def save(self, path: str | PathLike[str], count: int) -> None:
+        """Writes a sweep file with `count` sweeps at each level."""
+        rows = [self.sweeps(level_db, count).astype(np.float32) for level_db in self.responses_uv]
+        np.savez(
+            path,
+            microvolts=np.concatenate(rows),
+            level_db=np.repeat(list(self.responses_uv), count),
+            sample_rate_hz=self.recorder.sample_rate_hz,
+            start_ms=self.recorder.start_ms,
+            sweeps_per_row=1,
+        )
+
     def _record(self, source: Array, knee_hz: float) -> Array:
         """Every window of it, falling above the knee, through the recorder, with an RMS of 1."""
-        hertz = np.fft.rfftfreq(len(source), 1 / self._recorder.sample_rate_hz)
-        passband = np.interp(hertz, FREQUENCIES_HZ, np.abs(self._recorder.passband()))
+        hertz = np.fft.rfftfreq(len(source), 1 / self.recorder.sample_rate_hz)
+        passband = np.interp(hertz, FREQUENCIES_HZ, np.abs(self.recorder.passband()))
         record = filtered(source, passband / (1 + 1j * hertz / knee_hz))
         return sliding_window_view(record / record.std(), len(self._times_s))
 
@@ -93,3 +106,9 @@ class Subject:
         orders = np.array([[1], [3], [5]])
         shapes = np.exp(2j * np.pi * orders * self._mains_hz * self._times_s) / orders
         return np.asarray((np.exp(2j * np.pi * orders * cycles).T @ shapes).real)
+
+
+def adult_subject(seed: int, threshold_db: float = 22, **room: float) -> Subject:
+    """A plain case: an adult's clicks from 80 dB nHL down to 0, with any of `Room`'s fields."""
+    ear, levels_db = Ear("cochlear", ADULT_WEEKS, "click", threshold_db), np.arange(80.0, -1, -10)
+    return Subject(np.random.default_rng(seed), ear, Recorder(), levels_db, Room(**room))

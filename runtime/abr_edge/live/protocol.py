@@ -55,8 +55,10 @@ class Protocol:
         values[_METHOD_AT] = METHODS[values[_METHOD_AT]]
         names = (field.name for field in fields(cls))
         preset = dict(zip(names, values[1:_FORMAT_AT] + values[_FORMAT_AT + 2 :], strict=True))
-        recorder = {"sample_count": sample_count, "sample_rate_hz": sample_rate_hz}
-        return cls(**preset | recorder | {"alternating": False} | changes)
+        if unknown := changes.keys() - preset.keys():
+            raise InputError(f"no setting {min(unknown)!r}; use {', '.join(preset)}")
+        preset.update(sample_count=sample_count, sample_rate_hz=sample_rate_hz, alternating=False)
+        return cls(**preset | changes)
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:

@@ -9,7 +9,6 @@ from abr_edge.live.averager import Averager, Progress
 from abr_edge.live.protocol import Protocol
 from abr_edge.live.search import Search
 from abr_edge.live.sweep_file import SweepFile
-from abr_edge.results import Threshold
 
 BASELINE_MARGIN_DB = 10
 
@@ -34,7 +33,7 @@ def replay(file: SweepFile, protocol: Protocol, search: Search) -> Iterator[Prog
         yield search.progress[-1]
 
 
-def baseline_sweeps(levels_db: list[float], threshold: Threshold, per_level: int) -> int:
+def baseline_sweeps(levels_db: list[float], threshold_db: float | None, per_level: int) -> int:
     """Fixed averaging, from the loudest level to 10 dB under the threshold."""
-    lowest_db = max(levels_db) if threshold.level_db is None else threshold.level_db
+    lowest_db = max(levels_db) if threshold_db is None else threshold_db
     return per_level * sum(level_db >= lowest_db - BASELINE_MARGIN_DB for level_db in levels_db)
