@@ -59,7 +59,7 @@ def _record(
         hints = dataclasses.replace(hints, sample_rate_hz=1e6 / period_us)
     hints.require(row.place, "sample_rate_hz", "unit")
     count = len(entry.samples)
-    if cells["no_samps"] and (declared := row.count(cells["no_samps"], "No. Samps.")) != count:
+    if cells["no_samps"] and (declared := row.whole(cells["no_samps"], "No. Samps.")) != count:
         raise row.error(f"{count} samples, but No. Samps. is {declared}; export it again in full")
     waveform = Waveform(
         level_db=0,
@@ -67,7 +67,7 @@ def _record(
         sample_rate_hz=hints.sample_rate_hz or 0,
         start_ms=row.number(cells["o_s_time"] or "0", "O.S. Time"),
         unit=hints.unit or "",
-        sweeps=row.count(cells["no_avgs"] or "0", "No. Avgs") or None,
+        sweeps=row.whole(cells["no_avgs"] or "0", "No. Avgs") or None,
         extra={name: cells[key] for key, name in extra.items()},
         origin=row.place,
     )
@@ -77,7 +77,7 @@ def _record(
         values,
         subject=next((cells[key] for key in _SUBJECT if cells[key]), ""),
         notes=tuple(cells[key] for key in _NOTES),
-        channel=row.count(cells["chan"] or cells["channel"] or "1", "Chan"),
+        channel=row.whole(cells["chan"] or cells["channel"] or "1", "Chan"),
     )
 
 

@@ -91,7 +91,7 @@ def _record(group: _Block, block: _Block) -> biosig.Record:
         sample_rate_hz=1000 * count / duration_ms,
         start_ms=block.number("Onset Delay"),
         unit="V",
-        sweeps=first.count(block.named.get("no_averages", "0"), "No. Averages") or None,
+        sweeps=first.whole(block.named.get("no_averages", "0"), "No. Averages") or None,
         origin=first.place,
     )
     notes = tuple(group.named.get(key, "") for key in _NOTES)

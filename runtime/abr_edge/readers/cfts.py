@@ -90,7 +90,7 @@ def read(text: Text, delimiter: str, hints: Hints) -> list[Series]:
             samples=samples,
             sample_rate_hz=rate_hz,
             start_ms=start_ms,
-            sweeps=levels_row.count(count, "the number of averages") or None,
+            sweeps=levels_row.whole(count, "the number of averages") or None,
             extra=extra,
             origin=f"{text.place}, level {level}",
         )

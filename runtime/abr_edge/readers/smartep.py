@@ -128,7 +128,7 @@ class _Recording:
             )
         # The first column holds the row's number or, in some versions, its time.
         first_row = first_column[0] if (steps == 1).all() else 1
-        sweeps = self.row("Sweeps").count(self.text("Sweeps"), "Sweeps")
+        sweeps = self.row("Sweeps").whole(self.text("Sweeps"), "Sweeps")
         return Waveform(
             level_db=fields.level(origin, self.number("Intensity"), "Intensity"),
             samples=self.finest(counts, microvolts, sweeps),

@@ -1,5 +1,7 @@
 """The waveform table: a row for each waveform."""
 
+import itertools
+import operator
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -14,12 +16,8 @@ NAME = "a waveform table"
 WAVE_COLUMNS = {wave: f"wave_{wave.lower()}_ms" for wave in WAVES}
 WARNING_SEPARATOR = " | "
 _DISTINCTIVE = {"level_db", "sample_rate_hz", "start_ms", "stimulus", "unit"}
-KNOWN = {
-    *("subject", "session", "ear", "sweeps", "threshold_db", "present"),
-    *("species", "reviewed", "recording_warnings"),
-    *_DISTINCTIVE,
-    *WAVE_COLUMNS.values(),
-}
+_SHARED = ("subject", "session", "ear", "threshold_db", "species", "reviewed", "recording_warnings")
+KNOWN = {"sweeps", "present", *_SHARED, *_DISTINCTIVE, *WAVE_COLUMNS.values()}
 _TRUTH = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
 _FREQUENCY_COLUMNS = ("freq_hz", "frequency_hz")
 # Columns with such a name tell recordings apart, though they are not part of a series' identity.
@@ -36,7 +34,17 @@ class _Group:
     warnings: dict[str, None] = field(default_factory=dict)
     reviewed: bool = True
 
-    def agree(self, entry: wide.Entry, column: str, value: float | str) -> None:
+    def describe(self, entry: wide.Entry) -> None:
+        self.reviewed &= bool(_truth(entry, "reviewed"))
+        if label := entry.cells["threshold_db"]:
+            value = NO_RESPONSE if label.upper() == "NR" else entry.number("threshold_db")
+            self._agree(entry, "threshold_db", value)
+        if species := unprotect(entry.cells["species"]).casefold():
+            self._agree(entry, "species", _SPECIES.get(species, species))
+        if warnings := unprotect(entry.cells["recording_warnings"]):
+            self.warnings |= dict.fromkeys(warnings.split(WARNING_SEPARATOR))
+
+    def _agree(self, entry: wide.Entry, column: str, value: float | str) -> None:
         if self.shared.setdefault(column, value) != value:
             raise entry.row.error(f"{column} differs from an earlier row of this series; use one")
 
@@ -54,27 +62,19 @@ def read(text: Text, delimiter: str, hints: Hints) -> list[Series]:
     lacking = (key for key in ("sample_rate_hz", "unit") if key not in table.names)
     hints.require(table.heading.place, *lacking)
     extra = {key: name for key, name in table.names.items() if key not in KNOWN}
-    stimulus = next((key for key in ("stimulus", *_FREQUENCY_COLUMNS) if key in table.names), "")
+    stimulus = next(
+        (key for key in ("stimulus", *_FREQUENCY_COLUMNS) if key in table.names), "stimulus"
+    )
     groups: dict[tuple[str, str, str, str], _Group] = defaultdict(_Group)
-    for entry in table.entries():
-        cells = entry.cells
-        group = groups[
-            unprotect(cells["subject"]),
-            unprotect(cells["session"]),
-            fields.ear(unprotect(cells["ear"])),
-            fields.stimulus(
-                entry.row.place, unprotect(cells[stimulus]) if stimulus else "", stimulus
-            ),
-        ]
-        group.waveforms.append(_waveform(entry, extra, hints))
-        group.reviewed &= bool(_truth(entry, "reviewed"))
-        if label := cells["threshold_db"]:
-            value = NO_RESPONSE if label.upper() == "NR" else entry.number("threshold_db")
-            group.agree(entry, "threshold_db", value)
-        if species := unprotect(cells["species"]).casefold():
-            group.agree(entry, "species", _SPECIES.get(species, species))
-        if warnings := unprotect(cells["recording_warnings"]):
-            group.warnings |= dict.fromkeys(warnings.split(WARNING_SEPARATOR))
+    shared = operator.itemgetter(*_SHARED, stimulus)
+    # Neighbouring rows mostly repeat what they say of their series, so that is read once.
+    for _, run in itertools.groupby(table.entries(), lambda entry: shared(entry.cells)):
+        first = next(run)
+        subject, session, ear, tone = (unprotect(first.cells[k]) for k in (*_SHARED[:3], stimulus))
+        tone = fields.stimulus(first.row.place, tone, stimulus)
+        group = groups[subject, session, fields.ear(ear), tone]
+        group.describe(first)
+        group.waveforms += (_waveform(e, extra, hints) for e in itertools.chain([first], run))
     return [_series(text, identity, group) for identity, group in groups.items()]
 
 
@@ -100,11 +100,12 @@ def _mixed_conditions(waveforms: list[Waveform]) -> Iterator[str]:
 
 
 def _truth(entry: wide.Entry, column: str) -> bool | None:
-    cell = entry.cells[column]
+    if not (cell := entry.cells[column]):
+        return None
     word = cell.casefold().removesuffix(".0").removesuffix(",0")
-    if cell and word not in _TRUTH:
+    if word not in _TRUTH:
         raise entry.row.error(f"{column} is {cell[:40]!r}; write 1 or 0, or leave it empty")
-    return _TRUTH.get(word)
+    return _TRUTH[word]
 
 
 def _waveform(entry: wide.Entry, extra: dict[str, str], hints: Hints) -> Waveform:
@@ -116,9 +117,9 @@ def _waveform(entry: wide.Entry, extra: dict[str, str], hints: Hints) -> Wavefor
         sample_rate_hz=given_hz or entry.number("sample_rate_hz"),
         start_ms=entry.number("start_ms") if cells["start_ms"] else 0.0,
         unit=fields.unit(row.place, cells["unit"] or hints.unit or ""),
-        sweeps=row.count(cells["sweeps"] or "0", "sweeps") or None,
+        sweeps=row.whole(cells["sweeps"] or "0", "sweeps") or None,
         present=_truth(entry, "present"),
-        latencies_ms={wave: entry.number(key) for wave, key in WAVE_COLUMNS.items() if cells[key]},
+        latencies_ms={w: entry.number(key) for w, key in WAVE_COLUMNS.items() if cells.get(key)},
         extra={name: unprotect(cells[key]) for key, name in extra.items()},
         origin=row.place,
     )

@@ -9,8 +9,10 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+import orjson
 from numpy.typing import NDArray
 
 from abr_edge.errors import InputError
@@ -26,6 +28,7 @@ _MARKS = (
 )
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_PLAIN = re.compile(r"-?[0-9]{1,20}(\.[0-9]+)?")
 _CHUNK_BYTES = 2**20
 _SNIFFED = 4096
 _LARGEST = 1e30
@@ -53,19 +56,24 @@ class Text:
         return f"{self.path}, sheet {self.sheet}" if self.sheet else str(self.path)
 
 
-@dataclass(frozen=True)
-class Row:
-    """`cells` stop at the last with content. `cut_at` counts them all, if no line end follows."""
+class Row(NamedTuple):
+    """`cells` stop at the last with content. `cut_at` counts them all, if no line end follows.
+
+    `tail` holds the numbers that follow `cells`, if they were read in one go.
+    """
 
     place: str
     cells: list[str]
     decimal_comma: bool = True
     cut_at: int | None = None
+    tail: NDArray[np.float64] | None = None
 
     def error(self, problem: str) -> InputError:
         return InputError(f"{self.place}: {problem}")
 
     def number(self, cell: str, name: str) -> float:
+        if _PLAIN.fullmatch(cell):
+            return float(cell)
         plain = cell.strip().replace("\N{MINUS SIGN}", "-")
         # Between commas, a quoted "1,234" is as likely to be a thousand.
         decimal = self.decimal_comma or not _GROUPED.fullmatch(plain.lstrip("-"))
@@ -80,7 +88,7 @@ class Row:
             )
         return value
 
-    def count(self, cell: str, name: str) -> int:
+    def whole(self, cell: str, name: str) -> int:
         value = self.number(cell, name)
         if _GROUPED.fullmatch(cell.strip()) or not value.is_integer() or not 0 <= value < 2**32:
             raise self.error(
@@ -110,7 +118,22 @@ def _plain_numbers(cells: Sequence[str]) -> NDArray[np.float64] | None:
         values = np.fromiter(map(float, cells), np.float64, len(cells))
     except ValueError:
         return None
-    return values if np.abs(values).max(initial=0) <= _LARGEST else None
+    return _usable(values)
+
+
+def _comma_separated(cells: str) -> NDArray[np.float64] | None:
+    """Most samples are written as JSON's numbers are, and orjson reads those four times as fast."""
+    if "u" in cells or "l" in cells:  # true, false and null
+        return None
+    try:
+        numbers = orjson.loads(f"[{cells}]")
+        return _usable(np.fromiter(numbers, np.float64, len(numbers)))
+    except (ValueError, TypeError):
+        return None
+
+
+def _usable(values: NDArray[np.float64]) -> NDArray[np.float64] | None:
+    return values if len(values) and np.abs(values).max() <= _LARGEST else None
 
 
 def read_bytes(path: Path) -> bytes:
@@ -192,12 +215,19 @@ def first_lines(text: Text) -> Iterator[str]:
     return itertools.islice(filled, limits.HEADER_LINES)
 
 
-def rows(text: Text, delimiter: str) -> Iterator[Row]:
-    """Those that are not blank."""
-    numbered, place, blank = lines(text), text.place, f"{delimiter} \t\r\n"
+def rows(
+    text: Text, delimiter: str, rest: Iterator[tuple[int, str]] | None = None, tail_from: int = 0
+) -> Iterator[Row]:
+    """Those that are not blank, of all lines or the `rest`. Cells from `tail_from` are numbers."""
+    numbered, place, blank = rest or lines(text), text.place, f"{delimiter} \t\r\n"
     for number, line in numbered:
         here = f"{place}, line {number}"
         cut_at = None if line.endswith(("\r", "\n")) else line.count(delimiter) + 1
+        if tail_from and delimiter == "," and '"' not in line:
+            *cells, last = line.rstrip(blank).split(",", tail_from)
+            if len(cells) == tail_from and (tail := _comma_separated(last)) is not None:
+                yield Row(here, cells, False, cut_at, tail)
+                continue
         if '"' in line:
             cells = _quoted_cells(here, line, numbered, delimiter)
         else:  # several times faster

@@ -1,9 +1,9 @@
 """Tables with a row for each waveform, and its samples under 0, 1, 2, ..."""
 
-import itertools
+import functools
 from collections import Counter, defaultdict
 from collections.abc import Callable, Container, Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,11 +11,10 @@ from numpy.typing import NDArray
 from abr_edge.errors import InputError
 from abr_edge.output.spreadsheet import unprotect
 from abr_edge.readers import limits
-from abr_edge.readers.text import Row, Text, heading_keys, rows
+from abr_edge.readers.text import Row, Text, heading_keys, lines, rows
 
 
-@dataclass(frozen=True)
-class Entry:
+class Entry(NamedTuple):
     """One waveform's row. `cells` are by heading key, and empty where there is no such column."""
 
     row: Row
@@ -30,12 +29,12 @@ class Table:
     """`names` has the heading of each column that is not a sample, by its key."""
 
     def __init__(self, text: Text, delimiter: str, is_heading: Callable[[list[str]], bool]) -> None:
-        self._rows = itertools.dropwhile(
-            lambda row: not is_heading(heading_keys(row.cells[: limits.NAMED_COLUMNS])),
-            rows(text, delimiter),
-        )
-        heading = next(self._rows, None)
-        if heading is None:
+        numbered_lines = lines(text)
+        self._rows = functools.partial(rows, text, delimiter, numbered_lines)
+        for heading in self._rows():
+            if is_heading(heading_keys(heading.cells[: limits.NAMED_COLUMNS])):
+                break
+        else:
             raise InputError(f"{text.place}: the heading is inside a quoted cell; close the quote")
         self.heading = heading
         cells = [cell.strip() for cell in heading.cells]
@@ -59,21 +58,25 @@ class Table:
                 raise self.heading.error(f"column {key} appears {count} times; keep one")
 
     def entries(self) -> Iterator[Entry]:
-        pick, width = self._sample_picker(), len(self.heading.cells)
+        positions, width = self._sample_positions(), len(self.heading.cells)
+        tail_from = positions[0] if positions == list(range(positions[0], width)) else 0
+        headings = (self.heading.cells, self.heading.cells[:tail_from])
         count = total = 0
-        for row in self._rows:
-            if row.cells == self.heading.cells:  # tables joined end to end repeat their heading
+        for row in self._rows(tail_from):
+            if row.cells in headings:  # tables joined end to end repeat their heading
                 continue
             if row.cut_at is not None and row.cut_at < width:
                 raise row.error("the file ends in the middle of this row; it is truncated")
-            if len(row.cells) > width:
+            filled, samples = len(row.cells), row.tail
+            if filled + (0 if samples is None else len(samples)) > width:
                 raise row.error("the row has more cells than the heading; quote text with commas")
-            samples = row.numbers(pick(row.cells), "sample {}".format)
+            if samples is None:
+                picked = row.cells[tail_from:] if tail_from else _scattered(row.cells, positions)
+                samples = row.numbers(picked, "sample {}".format)
             if not len(samples):
                 raise row.error("the row has no samples; remove it, or export the table again")
             count, total = count + 1, total + len(samples)
             limits.check_samples(row.place, len(samples), total, count)
-            filled = len(row.cells)
             cells = {
                 key: row.cells[at].strip() for key, at in self._positions.items() if at < filled
             }
@@ -81,21 +84,18 @@ class Table:
         if not count:
             raise self.heading.error("the table has a heading but no waveforms; export it again")
 
-    def _sample_picker(self) -> Callable[[list[str]], list[str]]:
+    def _sample_positions(self) -> list[int]:
         for expected, (number, _) in enumerate(self._samples or [(1, 0)]):
             if number != expected:
                 problem = "missing column" if number > expected else "repeated column"
                 raise self.heading.error(
                     f"{problem} {min(number, expected)}; put the samples under 0, 1, 2, ..."
                 )
-        positions = [at for _, at in self._samples]
-        if positions == list(range(positions[0], len(self.heading.cells))):
-            return lambda cells: cells[positions[0] :]
+        return [at for _, at in self._samples]
 
-        def scattered(cells: list[str]) -> list[str]:
-            picked = [cells[at] if at < len(cells) else "" for at in positions]
-            while picked and not picked[-1].strip():
-                picked.pop()
-            return picked
 
-        return scattered
+def _scattered(cells: list[str], positions: list[int]) -> list[str]:
+    picked = [cells[at] if at < len(cells) else "" for at in positions]
+    while picked and not picked[-1].strip():
+        picked.pop()
+    return picked
