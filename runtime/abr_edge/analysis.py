@@ -1,19 +1,19 @@
 """A series, its result and the model that gave it: what every output is made from."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 from abr_edge.analyzer import Analyzer
 from abr_edge.pack import Settings
 from abr_edge.results import Result
 from abr_edge.series import Series
 
-DecidedBy = Literal["model", "label", "review"]
-
 
 @dataclass(frozen=True)
 class Model:
-    """An analyzer's description. Unlike the analyzer, it can pass between processes."""
+    """An analyzer's description. Unlike the analyzer, it can pass between processes.
+
+    A published method that stands in for the model is the `engine`, and has no `sha256`.
+    """
 
     species: str
     sha256: str
@@ -21,6 +21,10 @@ class Model:
     provider: str
     precision: str
     settings: Settings
+
+    @property
+    def name(self) -> str:
+        return f"{self.species} {self.sha256[:12]}" if self.sha256 else f"none, by {self.engine}"
 
     @classmethod
     def of(cls, analyzer: Analyzer) -> "Model":
@@ -32,9 +36,9 @@ class Model:
 
 @dataclass(frozen=True)
 class Analysis:
-    """`decided_by` says whose threshold `result` holds."""
+    """`decided_by` says whose threshold `result` holds: `model`, `label`, `review` or a method."""
 
     series: Series
     result: Result
     model: Model
-    decided_by: DecidedBy = "model"
+    decided_by: str = "model"

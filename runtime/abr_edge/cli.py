@@ -1,6 +1,7 @@
 """The `abr-edge` command. Only the chosen command's module is imported, to start quickly."""
 
 import argparse
+import gc
 import importlib
 import io
 import os
@@ -19,7 +20,10 @@ _INTERRUPTED = 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    argv = sys.argv[1:] if argv is None else argv
+    if argv is None:  # the process is ours, and looking for cycles would take a sixth of its time
+        gc.freeze()
+        gc.set_threshold(10_000)
+        argv = sys.argv[1:]
     if isinstance(sys.stdout, io.TextIOWrapper):  # a console may lack a subject's letters
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

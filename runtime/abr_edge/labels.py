@@ -3,6 +3,7 @@
 import math
 import statistics
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -53,6 +54,17 @@ def labelled_levels(series: Series, key_wave: str) -> list[LabelledLevel]:
         present = 2 * sum(calls) >= len(calls) if calls else None
         levels.append(LabelledLevel(level_db, present, latencies_ms))
     return levels
+
+
+def check_species(recordings: Iterable[Series], species: str) -> None:
+    """One species' labels say nothing about another's model."""
+    for series in recordings:
+        if series.species not in ("", species):
+            raise InputError(
+                f"{series.source}: {series.name} is of a {series.species}, but the model is for a "
+                f"{species}; give --species {series.species}, or correct the file with "
+                f"`abr-edge convert --species {species}`"
+            )
 
 
 def read_labelled(path: Path, key_wave: str) -> list[Series]:

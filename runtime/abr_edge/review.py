@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Mapping
 
-from abr_edge.analysis import Analysis, DecidedBy
+from abr_edge.analysis import Analysis
 from abr_edge.labels import LabelledLevel, labelled_levels
 from abr_edge.results import Level, Status, Threshold, Wave
 from abr_edge.series import NO_RESPONSE, WAVES, Waveform
@@ -25,8 +25,7 @@ def with_labels(analysis: Analysis) -> Analysis:
         _level(analysis, level, labels[level.level_db], traces[level.level_db])
         for level in result.levels
     )
-    decided_by: DecidedBy = "model"
-    threshold = result.threshold
+    decided_by, threshold = analysis.decided_by, result.threshold
     if series.reviewed or series.threshold_db is not None:
         decided_by = "review" if series.reviewed else "label"
         needs_review = threshold.needs_review and not series.reviewed

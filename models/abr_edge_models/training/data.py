@@ -11,7 +11,7 @@ import numpy as np
 import abr_edge
 from abr_edge import InputError, Series
 from abr_edge.core import Core
-from abr_edge.labels import has_labels
+from abr_edge.labels import check_species, has_labels
 from abr_edge.pack import Settings, build_pack
 from abr_edge_models.simulator.grid import FREQUENCIES_HZ, Array
 
@@ -43,6 +43,7 @@ def source(series: Series) -> str:
 
 def load_data(settings: Settings, tables: Sequence[Path], eeg_models: Path | None) -> TrainingData:
     series = [one for table in tables for one in abr_edge.read(table)]
+    check_species(series, settings.species)
     if tables and not any(has_labels(one, settings.key_wave) for one in series):
         raise InputError(f"{tables[0]}: no labels; fill in threshold_db, present or a wave's time")
     core = Core(build_pack(settings))

@@ -65,6 +65,17 @@ def add_engine_arguments(parser: argparse.ArgumentParser, species_default: str =
     parser.add_argument("--threads", type=positive(int), default=1, help="for onnx and tflite")
 
 
+def add_train_on_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--train-on",
+        nargs="+",
+        type=Path,
+        default=[],
+        metavar="TABLE",
+        help="for methods that learn (default: cross-validate them by subject)",
+    )
+
+
 def add_force_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--force", action="store_true", help="replace existing output")
 

@@ -2,6 +2,7 @@
 
 import argparse
 import codecs
+import dataclasses
 import io
 import sys
 from collections import Counter
@@ -13,11 +14,15 @@ from abr_edge.analysis import Analysis
 from abr_edge.errors import InputError
 from abr_edge.files import write_stream
 from abr_edge.inputs import Inputs, add_analysis_arguments
+from abr_edge.methods import OURS, find_method, run_method
 from abr_edge.output import results, tidy
+from abr_edge.readers import read
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_analysis_arguments(parser)
+    parser.add_argument("--method", default=OURS, help=f"{OURS}, or a published one")
+    commands.add_train_on_argument(parser)
     form = parser.add_mutually_exclusive_group()
     form.add_argument("--json", action="store_true", help="write the JSON document")
     form.add_argument("--csv", action="store_true", help="write CSV")
@@ -40,8 +45,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     inputs, form = Inputs(args), _form(args)
     if args.output:
-        inputs.check_target(args.output)
+        inputs.check_target(args.output, *args.train_on)
     analyses: Iterable[Analysis] = inputs.analyses()
+    if args.method != OURS:
+        analyses = _by_method(args.method, analyses, args.train_on)
+    elif args.train_on:
+        raise InputError("--train-on is for --method; to adapt the model, see `abr-edge train`")
     if args.use_labels:
         from abr_edge.review import with_labels
 
@@ -66,8 +75,8 @@ def run(args: argparse.Namespace) -> int:
         commands.note(f"{counts['doubtful']} of {counts['all']} series to review")
     if counts["reviewed"] and not args.use_labels:
         commands.note(
-            f"these are the model's values; add --use-labels for those of the review of "
-            f"{counts['reviewed']} series"
+            f"these are not the reviewed values; add --use-labels for those of "
+            f"{counts['reviewed']} reviewed series"
         )
     return inputs.status
 
@@ -81,6 +90,23 @@ def _form(args: argparse.Namespace) -> str:
             f"{args.output}: analyze writes .txt, .csv or .json; see `abr-edge report`"
         )
     return "json" if args.json else "csv" if args.csv or args.rows else suffix
+
+
+def _by_method(name: str, ours: Iterable[Analysis], tables: list[Path]) -> Iterator[Analysis]:
+    """The model has run first, so every waveform is known to be usable."""
+    find_method(name)  # a wrong name is refused before any reading
+    training = [series for table in tables for series in read(table)]
+    study = list(ours)
+    found = run_method(name, [analysis.series for analysis in study], training) if study else []
+    for analysis, result in zip(study, found, strict=True):
+        series, model = analysis.series, analysis.model
+        warnings = (*series.warnings, *result.warnings)
+        if model.species != "mouse":
+            warnings += (f"the method {name} was made for mice",)
+        threshold = dataclasses.replace(result.threshold, needs_review=bool(warnings))
+        result = dataclasses.replace(result, warnings=warnings, threshold=threshold)
+        model = dataclasses.replace(model, sha256="", engine=name, provider="", precision="")
+        yield Analysis(series, result, model, name)
 
 
 def _counted(analyses: Iterable[Analysis], counts: Counter[str]) -> Iterator[Analysis]:

@@ -12,7 +12,7 @@ from abr_edge.errors import InputError
 from abr_edge.evaluation import LATENCY_TOLERANCE_MS, Scores, plots, score
 from abr_edge.evaluation.observations import Pair
 from abr_edge.files import check_target, write_file
-from abr_edge.labels import as_result, has_labels, read_labelled
+from abr_edge.labels import as_result, check_species, has_labels, read_labelled
 from abr_edge.methods import OURS, run_method
 from abr_edge.output.results import SCHEMA, describe_model
 from abr_edge.output.scores import score_table
@@ -24,16 +24,9 @@ ALL = "all"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("paths", nargs="+", type=Path, metavar="TABLE")
-    commands.add_engine_arguments(parser)
+    commands.add_engine_arguments(parser, species_default="the table's, or else human")
     parser.add_argument("--method", nargs="+", action="extend", help=f"{OURS}, or published ones")
-    parser.add_argument(
-        "--train-on",
-        nargs="+",
-        type=Path,
-        default=[],
-        metavar="TABLE",
-        help="for methods that learn (default: cross-validate them by subject)",
-    )
+    commands.add_train_on_argument(parser)
     parser.add_argument("--rater", type=Path, metavar="TABLE", help="score this table's labels")
     parser.add_argument("--wave", choices=WAVES, help="for latencies (default: human V, mouse I)")
     parser.add_argument(
@@ -51,10 +44,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     form = _check_plot(args) if args.plot else ""
+    everything = [series for path in args.paths for series in read(path)]
+    if not (args.species or args.model):
+        args.species = next((series.species for series in everything if series.species), None)
     analyzer = commands.open_analyzer(args)
+    check_species(everything, analyzer.species)
     wave = args.wave or analyzer.settings.key_wave
     tolerance_ms = args.tolerance_ms or LATENCY_TOLERANCE_MS.get(analyzer.species, 0.12)
-    everything = [series for path in args.paths for series in read(path)]
     labelled = [series for series in everything if has_labels(series, wave)]
     if not labelled and (args.rater or not args.plot):
         raise InputError(
@@ -97,6 +93,10 @@ def run(args: argparse.Namespace) -> int:
         commands.note(f"no labels, so {args.plot} has Thalmeier's evaluation curves")
     elif OURS in compared:
         commands.note(f"the figures of {OURS} hold only for subjects that it was not trained on")
+        if reviewed := sum(series.reviewed for series in labelled):
+            commands.note(
+                f"{reviewed} series were reviewed with the model's marks in view, which flatters it"
+            )
     return 0
 
 

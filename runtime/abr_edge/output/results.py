@@ -12,7 +12,7 @@ from abr_edge.results import Level, Result, Threshold, Wave
 from abr_edge.series import Series
 
 SCHEMA = 1
-DECIDERS = {"model": "", "label": " (from the file's label)", "review": " (reviewed)"}
+_DECIDERS = {"model": "", "label": " (from the file's label)", "review": " (reviewed)"}
 
 
 def describe_model(model: Analyzer | Model) -> dict[str, str]:
@@ -44,13 +44,12 @@ def _analyses(analyzer: Analyzer, results: Sequence[Result]) -> list[Analysis]:
 
 
 def text_pieces(analyses: Iterable[Analysis]) -> Iterator[str]:
-    models = {}
+    models: dict[str, None] = {}
     for analysis in analyses:
-        models[analysis.model.sha256] = analysis.model.species
+        models[analysis.model.name] = None
         yield _text_block(analysis)
     if models:
-        names = ", ".join(f"{species} {sha256[:12]}" for sha256, species in models.items())
-        yield f"Model: {names}. Not clinically validated.\n"
+        yield f"Model: {', '.join(models)}. Not clinically validated.\n"
 
 
 def _text_block(analysis: Analysis) -> str:
@@ -58,12 +57,12 @@ def _text_block(analysis: Analysis) -> str:
     heading = ["Level dB", "Response", "Probability"]
     heading += [*(f"Wave {wave} ms" for wave in settings.waves), f"Wave {settings.key_wave} uV"]
     rows = [_text_row(level, settings.waves, settings.key_wave) for level in result.levels]
-    origin = ", ".join(filter(None, (f"{settings.species} model", result.source)))
-    threshold = threshold_text(result.threshold, result.levels) + DECIDERS[analysis.decided_by]
+    species = settings.species + " model" * bool(analysis.model.sha256)
+    origin = ", ".join(filter(None, (species, result.source)))
     doubt = "Needs review" if result.threshold.needs_review else "The model's doubt"
     return (
         f"{printable(f'{analysis.series.name}  ({origin})')}\n"
-        f"{align([heading, *rows], left=0, indent='  ')}  Threshold: {threshold}\n"
+        f"{align([heading, *rows], left=0, indent='  ')}  Threshold: {verdict(analysis)}\n"
         + "".join(f"  {doubt}: {printable(warning)}\n" for warning in result.warnings)
         + "\n"
     )
@@ -78,6 +77,12 @@ def _text_row(level: Level, waves: Sequence[str], key_wave: str) -> list[str]:
         *(f"{level.waves[wave].latency_ms:.2f}" if wave in level.waves else "-" for wave in waves),
         f"{key.amplitude_uv:#.3g}" if key and key.amplitude_uv is not None else "-",
     ]
+
+
+def verdict(analysis: Analysis) -> str:
+    """The threshold, and whose it is unless the model's."""
+    whose = _DECIDERS.get(analysis.decided_by, f" (by {analysis.decided_by})")
+    return threshold_text(analysis.result.threshold, analysis.result.levels) + whose
 
 
 def threshold_text(threshold: Threshold, levels: Sequence[Level]) -> str:
@@ -100,7 +105,7 @@ def json_pieces(
         lead = (
             ", " if models else f'{{"schema": {SCHEMA}, "model": {json.dumps(model)}, "series": ['
         )
-        models[analysis.model.sha256] = model
+        models[model["sha256"] or model["species"]] = model
         yield lead + json.dumps(analysis_document(analysis), allow_nan=False)
     if models:
         yield f"], {json.dumps(_ending(models.values(), errors, skipped))[1:]}\n"

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from abr_edge.analysis import Analysis
 from abr_edge.output.columns import printable
-from abr_edge.output.results import DECIDERS, threshold_text
+from abr_edge.output.results import verdict
 from abr_edge.readers.fields import is_tone
 from abr_edge.report import conventions
 from abr_edge.report.conventions import EAR_COLOURS, NORMS, WAVE_COLOURS, Norm
@@ -58,8 +58,7 @@ def _sheet(analysis: Analysis, visit: Sequence[Analysis], norm: Norm | None) -> 
     result, model, traces = analysis.result, analysis.model, _centred(analysis)
     figure = Figure(figsize=(11.7, 8.3))
     axes = figure.subplot_mosaic(_LAYOUT, width_ratios=(2, 1, 1))  # type: ignore[arg-type]
-    threshold = threshold_text(result.threshold, result.levels) + DECIDERS[analysis.decided_by]
-    title = [f"{printable(analysis.series.name)[:80]}. Threshold: {threshold}"]
+    title = [f"{printable(analysis.series.name)[:80]}. Threshold: {verdict(analysis)}"]
     if result.threshold.needs_review:
         title += textwrap.wrap(printable(f"Needs review: {'; '.join(result.warnings)}"), 130)[:4]
     figure.suptitle("\n".join(title), x=0.01, ha="left", fontsize=11)
