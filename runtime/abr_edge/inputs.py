@@ -12,6 +12,7 @@ from abr_edge import batch, commands
 from abr_edge.analysis import Analysis
 from abr_edge.errors import InputError
 from abr_edge.files import check_target
+from abr_edge.readers import cfts_marks
 from abr_edge.readers.folders import join, list_files
 from abr_edge.readers.formats import read_file
 from abr_edge.readers.hints import ANY_STIMULUS, make_hints
@@ -77,7 +78,15 @@ class Inputs:
         return commands.BAD_INPUT if self.errors else 0
 
     def check_target(self, path: Path, *other_inputs: Path) -> None:
-        check_target(path, self._args.force, [*self._listing.inputs(), *other_inputs])
+        """An earlier output that lies in an input folder is no input, unless it can be read."""
+        inputs = list(other_inputs)
+        for folder in self._listing.folders if os.path.exists(path) else ():
+            for file, named in folder.items():
+                inputs.append(cfts_marks.beside(file))
+                if os.path.exists(file) and file.samefile(path):
+                    content = read_file(file, self._hints, named)
+                    inputs += [file] if content.series or content.parts or content.errors else []
+        check_target(path, self._args.force, inputs)
 
     def series(self) -> Iterator[Series]:
         return self._some(self._read())

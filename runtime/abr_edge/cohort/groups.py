@@ -8,7 +8,7 @@ from abr_edge.errors import InputError
 from abr_edge.output.spreadsheet import unprotect
 from abr_edge.readers import fields
 from abr_edge.readers.formats import texts_in
-from abr_edge.readers.text import DELIMITERS, Row, first_lines, heading_keys, read_bytes, rows
+from abr_edge.readers.text import DELIMITERS, Row, Text, first_lines, heading_keys, read_bytes, rows
 from abr_edge.series import Series
 
 _COLUMNS = ("subject", "group", "session", "ear")
@@ -30,6 +30,7 @@ class Member:
 class Groups:
     path: Path
     by_subject: dict[str, list[Member]]
+    guessed_encoding: bool
 
     @property
     def names(self) -> list[str]:
@@ -56,8 +57,7 @@ class Groups:
 def read_groups(path: Path, encoding: str | None = None) -> Groups:
     by_subject: dict[str, list[Member]] = {}
     spellings: dict[str, str] = {}
-    body = _rows_from_heading(path, encoding)
-    heading = next(body)
+    text, heading, body = _find_table(path, encoding)
     keys = heading_keys(heading.cells)
     if repeated := [key for key in _COLUMNS if keys.count(key) > 1]:
         raise heading.error(f"column {repeated[0]} appears twice; keep one")
@@ -76,10 +76,10 @@ def read_groups(path: Path, encoding: str | None = None) -> Groups:
         by_subject.setdefault(subject, []).append(member)
     if len(spellings) < 2:
         raise InputError(f"{path}: it has fewer than two groups; add a control and another")
-    return Groups(path, by_subject)
+    return Groups(path, by_subject, text.guessed_encoding)
 
 
-def _rows_from_heading(path: Path, encoding: str | None) -> Iterator[Row]:
+def _find_table(path: Path, encoding: str | None) -> tuple[Text, Row, Iterator[Row]]:
     def is_heading(cells: list[str]) -> bool:
         return {"subject", "group"} <= set(heading_keys(cells))
 
@@ -88,7 +88,5 @@ def _rows_from_heading(path: Path, encoding: str | None) -> Iterator[Row]:
             if any(is_heading(line.split(delimiter)) for line in first_lines(text)):
                 body = rows(text, delimiter)
                 if heading := next((row for row in body if is_heading(row.cells)), None):
-                    yield heading
-                    yield from body
-                    return
+                    return text, heading, body
     raise InputError(f"{path}: missing column subject or group; the table needs both")

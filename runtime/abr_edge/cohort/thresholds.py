@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from abr_edge.analysis import Analysis
 from abr_edge.cohort.groups import Groups, Member
 from abr_edge.errors import InputError
+from abr_edge.readers.text import GUESSED_ENCODING
 from abr_edge.results import Threshold
 from abr_edge.series import NO_RESPONSE
 
@@ -101,6 +102,8 @@ def _combine(group: str, subject: str, stimulus: str, found: list[_Finding]) -> 
 def _left_out(
     groups: Groups, thresholds: Sequence[SubjectThreshold], ungrouped: Counter[str]
 ) -> Iterator[str]:
+    if groups.guessed_encoding:
+        yield f"{groups.path}: {GUESSED_ENCODING}"
     if ungrouped:
         yield f"{ungrouped.total()} series are in no group, and were left out: {_some(ungrouped)}"
     if absent := sorted(groups.by_subject.keys() - {one.subject for one in thresholds}):

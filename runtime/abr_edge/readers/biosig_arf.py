@@ -91,7 +91,9 @@ def _record(
         for name, unit, value in zip(names, units, values, strict=True)
         if name.strip(".")
     }
-    waveform = Waveform(0, volts, 1e6 / period_us, delay_ms, "V", int(sweeps) or None, origin=place)
+    # To the picovolt, as BioSig exports them, so that both forms give the same results.
+    microvolts, count_or_none = (1e6 * volts).round(6), int(sweeps) or None
+    waveform = Waveform(0, microvolts, 1e6 / period_us, delay_ms, "uV", count_or_none, origin=place)
     waveform = biosig.with_cursors(
         waveform, [time_ms for time_ms, _ in cursors], [_text(name) for _, name in cursors]
     )

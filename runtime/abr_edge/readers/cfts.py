@@ -153,7 +153,9 @@ def _neural_columns(
     keys = heading_keys(heading.cells)
     wanted = ["time_ms", *(heading_key(f"Neural_{level}") for level in levels)]
     if keys[: len(wanted)] != wanted:
-        raise heading.error("the columns are not Time (ms), then Neural_ for each of the Levels")
+        raise heading.error(
+            "the columns are not Time (ms), then Neural_ for each level; export again"
+        )
     rows = _samples(text, body, len(keys))
     if np.abs(np.diff(rows[:, 0]) * rate_hz / 1000 - 1).max() > 0.1:
         raise heading.error("Time (ms) does not step by Response.Fs; rows may be missing")

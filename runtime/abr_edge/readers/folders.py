@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from abr_edge.readers import cfts_marks
 from abr_edge.series import Series
 
 
@@ -17,12 +16,6 @@ class Listing:
     folders: list[dict[Path, bool]] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
-
-    def inputs(self) -> Iterator[Path]:
-        """Every file that reading may open."""
-        for folder in self.folders:
-            for file in folder:
-                yield from (file, cfts_marks.beside(file))
 
 
 def list_files(paths: Iterable[str | os.PathLike[str]]) -> Listing:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import ModuleType
@@ -12,6 +13,7 @@ from abr_edge.readers import table as waveform_table
 from abr_edge.readers.hints import Hints
 from abr_edge.readers.text import (
     DELIMITERS,
+    GUESSED_ENCODING,
     NotRecordingError,
     Text,
     decode,
@@ -26,7 +28,10 @@ TEXT_FORMATS = (smartep, cfts, biosig_text, biosig_csv, waveform_table)
 _ONE_LEVEL_PER_FILE = (smartep,)
 _RECORDING_SUFFIXES = ("", ".arf", ".csv", ".tsv", ".txt", ".xlsx")
 _NUMBER = re.compile(r"\s*[-+]?\d[\d.,]*(e[-+]?\d+)?\s*", re.IGNORECASE)
-_GUESSED = "the file is not UTF-8, so names were read as Windows-1252; give --encoding if wrong"
+# Columns with such a name tell recordings apart, though they are not part of a series' identity.
+_CONDITION = re.compile(
+    r"(?i)(?<![a-z])(chan|mask|freq|tone|stim|sub|animal|mouse|patient|side|ear)|^(id|name)$"
+)
 
 
 class CompanionError(NotRecordingError):
@@ -94,12 +99,25 @@ def texts_in(path: Path, data: bytes, encoding: str | None) -> list[Text]:
 def _read_text(content: Content, text: Text, hints: Hints) -> None:
     reader, delimiter = _detect(text)
     for series in reader.read(text, delimiter, hints):
-        if text.guessed_encoding and not "".join(series.identity).isascii():
-            series = dataclasses.replace(series, warnings=(*series.warnings, _GUESSED))
+        if doubts := [doubt for doubt in _doubts(text, series) if doubt not in series.warnings]:
+            series = dataclasses.replace(series, warnings=(*series.warnings, *doubts))
         one_level = len({waveform.level_db for waveform in series.waveforms}) == 1
         is_part = one_level and reader in _ONE_LEVEL_PER_FILE
         (content.parts if is_part else content.series).append(series)
     content.skipped += text.left_out
+
+
+def _doubts(text: Text, series: Series) -> Iterator[str]:
+    waveforms = series.waveforms
+    if text.guessed_encoding:
+        cells = ("".join(cell) for waveform in waveforms for cell in waveform.extra.items())
+        if not all(map(str.isascii, (*series.identity, *cells))):
+            yield GUESSED_ENCODING
+    for name in filter(_CONDITION.search, waveforms[0].extra):
+        if len({waveform.extra.get(name) for waveform in waveforms}) > 1:
+            pairs = {(waveform.level_db, waveform.extra.get(name)) for waveform in waveforms}
+            if len(pairs) > len({level_db for level_db, _ in pairs}):
+                yield f"rows that differ in {name} were averaged; give each its own session"
 
 
 def _detect(text: Text) -> tuple[ModuleType, str]:

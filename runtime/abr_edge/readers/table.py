@@ -3,13 +3,12 @@
 import itertools
 import operator
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from abr_edge.output.spreadsheet import unprotect
 from abr_edge.readers import fields, wide
 from abr_edge.readers.hints import Hints
-from abr_edge.readers.text import Text, heading_key
+from abr_edge.readers.text import Text
 from abr_edge.series import NO_RESPONSE, WAVES, Series, Waveform
 
 NAME = "a waveform table"
@@ -20,8 +19,6 @@ _SHARED = ("subject", "session", "ear", "threshold_db", "species", "reviewed", "
 KNOWN = {"sweeps", "present", *_SHARED, *_DISTINCTIVE, *WAVE_COLUMNS.values()}
 _TRUTH = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
 _FREQUENCY_COLUMNS = ("freq_hz", "frequency_hz")
-# Columns with such a name tell recordings apart, though they are not part of a series' identity.
-_CONDITIONS = ("chan", "mask", "freq", "stim", "sub", "animal", "mouse", "patient", "side")
 _SPECIES = {"mice": "mouse", "mus musculus": "mouse", "homo sapiens": "human"}
 
 
@@ -85,18 +82,10 @@ def _series(text: Text, identity: tuple[str, str, str, str], group: _Group) -> S
         *identity,
         threshold_db=None if threshold_db is None else float(threshold_db),
         source=str(text.path),
-        warnings=tuple(group.warnings | dict.fromkeys(_mixed_conditions(group.waveforms))),
+        warnings=tuple(group.warnings),
         species=str(group.shared.get("species", "")),
         reviewed=group.reviewed,
     )
-
-
-def _mixed_conditions(waveforms: list[Waveform]) -> Iterator[str]:
-    for name in waveforms[0].extra:
-        if heading_key(name).startswith(_CONDITIONS):
-            pairs = {(waveform.level_db, waveform.extra[name]) for waveform in waveforms}
-            if len(pairs) > len({level_db for level_db, _ in pairs}):
-                yield f"rows that differ in {name} were averaged; give each its own session"
 
 
 def _truth(entry: wide.Entry, column: str) -> bool | None:

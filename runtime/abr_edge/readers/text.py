@@ -19,6 +19,9 @@ from abr_edge.errors import InputError
 from abr_edge.readers import limits
 
 DELIMITERS = ",;\t|"
+GUESSED_ENCODING = (
+    "the file is not UTF-8, so names were read as Windows-1252; give --encoding if wrong"
+)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -114,6 +117,8 @@ class Row(NamedTuple):
 
 
 def _plain_numbers(cells: Sequence[str]) -> NDArray[np.float64] | None:
+    if "_" in "".join(cells):  # Python alone reads 1_0 as ten
+        return None
     try:
         values = np.fromiter(map(float, cells), np.float64, len(cells))
     except ValueError:

@@ -39,9 +39,8 @@ class Table:
         self.heading = heading
         cells = [cell.strip() for cell in heading.cells]
         limits.check_samples(heading.place, len(cells) - limits.NAMED_COLUMNS, 0)
-        self._samples = sorted(
-            (int(cell), at) for at, cell in enumerate(cells) if cell.isdecimal() and len(cell) < 9
-        )
+        numbers = enumerate(cell.removesuffix(".0") for cell in cells)
+        self._samples = sorted((int(n), at) for at, n in numbers if n.isdecimal() and len(n) < 9)
         numbered = {at for _, at in self._samples}
         named = [at for at, cell in enumerate(cells) if cell and at not in numbered]
         limits.check(heading.place, len(named), limits.NAMED_COLUMNS, "columns besides samples")

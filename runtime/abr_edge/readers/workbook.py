@@ -3,6 +3,7 @@
 import csv
 import datetime
 import io
+import re
 import warnings
 import zipfile
 from pathlib import Path
@@ -16,6 +17,7 @@ from abr_edge.readers.text import NotRecordingError, Text
 
 # openpyxl holds every part but the sheets in memory, many times over.
 _OTHER_PARTS_BYTES = 16 * 2**20
+_ROW_BYTES = 2 * 2**20
 
 
 def sheets(path: Path, data: bytes) -> list[Text]:
@@ -39,12 +41,18 @@ def sheets(path: Path, data: bytes) -> list[Text]:
 
 def _check_archive(path: Path, data: bytes) -> None:
     """zipfile never unpacks more than a part declares."""
-    parts = zipfile.ZipFile(io.BytesIO(data)).infolist()
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    parts = archive.infolist()
     if not any(part.filename.startswith("xl/") for part in parts):
         raise NotRecordingError(f"{path}: this archive is no .xlsx workbook; unpack or export it")
     limits.check_bytes(f"{path}, unpacked", sum(part.file_size for part in parts))
     other = sum(part.file_size for part in parts if "worksheets/" not in part.filename)
     limits.check(str(path), other, _OTHER_PARTS_BYTES, "bytes outside the sheets")
+    for part in (part for part in parts if "worksheets/" in part.filename):
+        start = 0  # it holds a whole row too
+        for end in re.finditer(rb"row>|\Z", archive.read(part)):
+            limits.check(str(path), end.end() - start, _ROW_BYTES, "bytes in a row of a sheet")
+            start = end.end()
 
 
 def _as_text(path: Path, sheet: Any, used_bytes: int) -> bytes:

@@ -130,11 +130,16 @@ def _stack(axes: Axes, analysis: Analysis, traces: _Traces) -> None:
 
 def _against_level(axes: Axes, analysis: Analysis, field: str, title: str, unit: str) -> None:
     levels = analysis.result.levels
+    ends = []
     for name, colour in WAVE_COLOURS.items():
         points = [(one.level_db, getattr(one.waves.get(name), field, None)) for one in levels]
         if points := [(level_db, value) for level_db, value in points if value is not None]:
             axes.plot(*zip(*points, strict=True), "o-", color=colour, markersize=3, linewidth=1)
-            axes.annotate(name, points[0], (4, -3), textcoords="offset points", color=colour)
+            ends.append((points[0][1], points[0][0], name))
+    gap, height = 0.07 * float(np.ptp(axes.get_ylim())), -math.inf
+    for value, level_db, name in sorted(ends):  # kept apart, since I over V would read as IV
+        height = max(value, height + gap)
+        axes.text(level_db + 2, height, name, color=WAVE_COLOURS[name], va="center")
     if not axes.lines:
         axes.text(0.5, 0.5, "Nothing to measure", ha="center", color=SOFT, transform=axes.transAxes)
     limits = (levels[-1].level_db - 5, levels[0].level_db + 12)

@@ -14,13 +14,16 @@ const curvesOf = (levels, field) =>
   WAVES.map((name) => [name, against(levels, name, field)]).filter(([, points]) => points.length);
 
 function drawWaves(chart, curves) {
-  for (const [name, values] of curves) {
-    const points = values.map(([level_db, value]) => [chart.x(level_db), chart.y(value)]);
+  const placed = curves.map(([name, values]) => [name, values.map(([db, value]) => [chart.x(db), chart.y(value)])]);
+  // From the bottom up, each name keeps clear of the last: I over V would read as IV.
+  let [x, y] = [Infinity, Infinity];
+  for (const [name, points] of placed.sort(([, a], [, b]) => b[0][1] - a[0][1])) {
     const colour = DATA.wave_colours[name];
+    [x, y] = [points[0][0], Math.min(points[0][1], Math.abs(points[0][0] - x) < 16 ? y - 11 : Infinity)];
     chart.draw(
       curve(points, colour),
       points.map(([cx, cy]) => svg("circle", { cx, cy, r: 2.6, fill: colour })),
-      label(points[0][0] + 5, points[0][1] + 4, name, { fill: colour, "text-anchor": "start", "font-weight": 600 }),
+      label(x + 5, y + 4, name, { fill: colour, "text-anchor": "start", "font-weight": 600 }),
     );
   }
 }

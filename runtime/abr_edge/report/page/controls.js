@@ -187,7 +187,7 @@ function onDoubleClick(event) {
 function onBeforePrint() {
   const chosen = listed().sort((a, b) => needsReview(b) - needsReview(a));
   const sheets = chosen.map((series) => sheetOf(series, { gain: series === view.series ? view.gain : 1, norm: view.norm }));
-  byId("paper").replaceChildren(...(chosen.length === 1 ? [] : [summaryOf(chosen)]), ...sheets);
+  byId("paper").replaceChildren(...(chosen.length === 1 && !DATA.left_out.length ? [] : [summaryOf(chosen)]), ...sheets);
 }
 
 function start() {
@@ -203,7 +203,7 @@ function start() {
   );
   byId("left-out").hidden = !DATA.left_out.length;
   const messages = DATA.left_out.map((message) => html("p", {}, message));
-  filled(byId("left-out"), {}, [html("summary", {}, `Left out of this report: ${messages.length}`), messages]);
+  filled(byId("left-out"), {}, [html("summary", {}, `${messages.length} left out`), messages]);
   byId("filter").addEventListener("input", drawList);
   byId("sheet").addEventListener("pointerdown", () => (view.onStack = false), true);
   byId("sheet").addEventListener("pointerdown", onPointerDown);

@@ -134,6 +134,7 @@ function summaryOf(chosen) {
     { class: "sheet summary" },
     html("h2", {}, "ABR report ", html("span", { class: "soft" }, `${chosen.length} series`)),
     html("table", {}, html("thead", {}, tableRow("th", ["Subject", "Ear", "Stimulus", "Threshold", "Standing"])), html("tbody", {}, rows)),
+    notes(DATA.left_out.map((message) => `Left out: ${message}`)),
     footer([...new Set(chosen.map(modelOf))]),
   );
 }

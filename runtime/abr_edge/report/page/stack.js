@@ -1,6 +1,6 @@
 // The stacked waveforms, with their marks and the threshold.
 
-const STACK = { width: 600, left: 44, right: 590, height: 520, leastRow: 26, mostRow: 100, margin: 30 };
+const STACK = { width: 600, left: 44, right: 590, height: 590, leastRow: 26, mostRow: 100, margin: 30 };
 
 /** Where things are. Each waveform starts beside its level's label, however it drifts afterwards. */
 function stackLayout(series, gain) {
