@@ -180,8 +180,9 @@ function drag(start) {
   for (const end of ["pointerup", "pointercancel"]) addEventListener(end, () => done.abort(), { signal: done.signal });
 }
 
-function onDoubleClick(event) {
-  if (view.onStack) act(() => placeMark(...chosenMark(), snapped(event, pointed(event).ms)));
+/** The first press redraws the figure, after which the browser sends no dblclick. */
+function onSecondPress(event) {
+  if (event.detail === 2 && event.button === 0 && view.onStack) act(() => placeMark(...chosenMark(), snapped(event, pointed(event).ms)));
 }
 
 function onBeforePrint() {
@@ -207,7 +208,7 @@ function start() {
   byId("filter").addEventListener("input", drawList);
   byId("sheet").addEventListener("pointerdown", () => (view.onStack = false), true);
   byId("sheet").addEventListener("pointerdown", onPointerDown);
-  byId("sheet").addEventListener("dblclick", onDoubleClick);
+  byId("sheet").addEventListener("mousedown", onSecondPress);
   // After a mouse click the keys go back to the waveforms; a keyboard's click leaves the focus.
   addEventListener("click", (event) => {
     if (event.detail && event.target.closest("button") && !byId("keys").open) byId("sheet").focus({ preventScroll: true });
