@@ -79,7 +79,7 @@ def rows_of(path):
 @pytest.fixture
 def mice(save):
     found = [mouse(f"w{n}", 20, ear=side) for n in range(4) for side in ("left", "right")]
-    found += [mouse(f"k{n}", level_db) for n, level_db in enumerate((60, 60, 60, 200))]
+    found += [*(mouse(f"k{n}", 60) for n in range(3)), mouse("k3", 200, threshold_db=NO_RESPONSE)]
     return save(as_table([*found, mouse("stray", 20)]), "mice.csv")
 
 
