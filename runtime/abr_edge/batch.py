@@ -13,9 +13,10 @@ from typing import TYPE_CHECKING, Any
 from abr_edge.analysis import Analysis, Model
 from abr_edge.analyzer import Analyzer
 from abr_edge.errors import InputError
-from abr_edge.readers.folders import Listing, join, list_files
-from abr_edge.readers.formats import read_file
+from abr_edge.readers.folders import Listing, list_files
+from abr_edge.readers.formats import Content, read_file
 from abr_edge.readers.hints import Hints, make_hints
+from abr_edge.readers.parts import Parts
 from abr_edge.series import Series
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ _FILES_IN_FLIGHT = 4 * (os.cpu_count() or 1)
 
 @dataclass
 class Outcome:
-    """What one file gave. `errors` and `skipped` are messages, each naming its place."""
+    """Of one file, or of a series that spans files. `errors` and `skipped` are messages."""
 
     analyses: list[Analysis] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
@@ -70,22 +71,25 @@ def analyze_files(
     yield from run(Job(hints, species, tuple(analyzer_options.items())), listing, executor)
 
 
-def run(job: Job, listing: Listing, executor: "Executor | None") -> Iterator[Outcome]:
-    """One outcome for each file. A folder's last includes the series that span its files."""
+def run(
+    job: Job,
+    listing: Listing,
+    executor: "Executor | None",
+    progress: Callable[[Iterator[Any]], Iterator[Any]] = iter,
+) -> Iterator[Outcome]:
+    """An outcome for each file, and after each folder's, one for each series that spans them."""
     _open(job.token, job.species, job.options)  # a bad model is one error, not one for each file
     files = (item for folder in listing.folders for item in folder.items())
     calls = (functools.partial(_analyze_file, job, path, named) for path, named in files)
-    done = _in_order(executor, calls) if executor else (call() for call in calls)
+    done = progress(_in_order(executor, calls) if executor else (call() for call in calls))
     for folder in listing.folders:
-        parts: list[Series] = []
-        unread: list[Path] = []
-        for left, path in zip(range(len(folder), 0, -1), folder, strict=True):
-            outcome, own_parts, was_read = next(done)
-            parts += own_parts
-            unread += [] if was_read else [path]
-            if left == 1:
-                _analyze_into(outcome, job, join(parts, unread))
+        parts = Parts()
+        for path in folder:
+            outcome, content = next(done)
+            parts.add(path, content)
             yield outcome
+        for series in parts.joined():
+            yield _outcome(job, Content([series]))
 
 
 def _in_order(executor: "Executor", calls: Iterator[Callable[[], Any]]) -> Iterator[Any]:
@@ -101,20 +105,20 @@ def _in_order(executor: "Executor", calls: Iterator[Callable[[], Any]]) -> Itera
             future.cancel()
 
 
-def _analyze_file(job: Job, path: Path, named: bool) -> tuple[Outcome, list[Series], bool]:
+def _analyze_file(job: Job, path: Path, named: bool) -> tuple[Outcome, Content]:
     content = read_file(path, job.hints, named)
+    return _outcome(job, content), content
+
+
+def _outcome(job: Job, content: Content) -> Outcome:
     outcome = Outcome(errors=list(content.errors), skipped=content.skipped)
-    _analyze_into(outcome, job, content.series)
-    return outcome, content.parts, not content.errors
-
-
-def _analyze_into(outcome: Outcome, job: Job, recordings: Iterable[Series]) -> None:
-    for series in recordings:
+    for series in content.series:
         try:
             outcome.analyses.append(_analyze(job, series))
         except InputError as error:
             if str(error) not in outcome.errors[-1:]:
                 outcome.errors.append(str(error))
+    return outcome
 
 
 def _analyze(job: Job, series: Series) -> Analysis:

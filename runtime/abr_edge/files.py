@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
@@ -40,8 +41,6 @@ def write_stream(path: Path, pieces: Iterable[bytes], overwrite: bool = False) -
 
     They gather in a file with no name, so that even a killed process leaves nothing behind.
     """
-    import tempfile  # slow to import, and most runs print
-
     with _explained(path), tempfile.TemporaryFile() as spool:
         for piece in pieces:
             spool.write(piece)

@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import functools
 import os
 import sys
 from collections.abc import Iterable, Iterator
@@ -13,9 +14,10 @@ from abr_edge.analysis import Analysis
 from abr_edge.errors import InputError
 from abr_edge.files import check_target
 from abr_edge.readers import cfts_marks
-from abr_edge.readers.folders import join, list_files
+from abr_edge.readers.folders import list_files
 from abr_edge.readers.formats import read_file
 from abr_edge.readers.hints import ANY_STIMULUS, make_hints
+from abr_edge.readers.parts import Parts
 from abr_edge.series import Series
 
 if TYPE_CHECKING:
@@ -89,7 +91,7 @@ class Inputs:
         check_target(path, self._args.force, inputs)
 
     def series(self) -> Iterator[Series]:
-        return self._some(self._read())
+        return self._some(map(batch.inverted, self._read()) if self._args.invert else self._read())
 
     def analyses(self) -> Iterator[Analysis]:
         return self._some(self._analyze())
@@ -106,25 +108,22 @@ class Inputs:
 
     def _read(self) -> Iterator[Series]:
         for folder in self._listing.folders:
-            found, parts, unread = [], [], []
+            parts = Parts()
             for path, named in folder.items():
                 content = read_file(path, self._hints, named)
                 self._tell(content.errors, content.skipped)
-                found += content.series
-                parts += content.parts
-                unread += [path] if content.errors else []
-            found += join(parts, unread)
-            yield from map(batch.inverted, found) if self._args.invert else found
+                parts.add(path, content)
+                yield from content.series
+            yield from parts.joined()
 
     def _analyze(self) -> Iterator[Analysis]:
         args = self._args
         names = ("engine", "model", "provider", "precision", "threads")
         options = tuple((name, getattr(args, name)) for name in names)
         job = batch.Job(self._hints, args.species, options, args.invert)
+        progress = functools.partial(commands.progress, total=len(self._files), unit="file")
         with self._pool() as pool:
-            for outcome in commands.progress(
-                batch.run(job, self._listing, pool), len(self._files), "file"
-            ):
+            for outcome in batch.run(job, self._listing, pool, progress):
                 self._tell(outcome.errors, outcome.skipped)
                 yield from outcome.analyses
 

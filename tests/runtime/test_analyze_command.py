@@ -150,6 +150,11 @@ def test_a_name_cannot_drive_the_terminal(save, cli):
     assert "a\\x1b[2Jb" in out and "\x1b" not in out
 
 
+def test_convert_does_not_pass_csv_off_as_a_workbook(human, cli, tmp_path):
+    status, _, err = cli("convert", human, "-o", tmp_path / "all.xlsx")
+    assert status == 2 and "writes CSV" in err
+
+
 def test_convert_keeps_series_of_one_name_apart(save, cli, tmp_path):
     paths = [save(recorders.table(ear()), name) for name in ("monday.csv", "friday.csv")]
     assert cli("convert", *paths, "-o", tmp_path / "all.csv")[0] == 0

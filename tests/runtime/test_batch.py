@@ -7,11 +7,13 @@ import os
 import signal
 import subprocess
 import sys
+import tracemalloc
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
 
 from abr_edge.batch import analyze_files
+from abr_edge.readers import parts
 from tests import recorders
 from tests.recorders import ear
 
@@ -62,6 +64,24 @@ def test_only_a_few_files_are_in_flight(save, tmp_path):
     with Counting(1) as pool:
         next(analyze_files([tmp_path], executor=pool))
     assert 1 < len(submitted) <= count // 2
+
+
+@pytest.mark.parametrize("write", [recorders.arf, recorders.smartep])
+def test_ten_times_the_files_need_little_more_memory(write, save, tmp_path, monkeypatch):
+    monkeypatch.setattr(parts, "_IN_MEMORY_BYTES", 1)
+    repeats = ear(levels_db=(80,) * 8)
+    for number in range(44):
+        save(write(dataclasses.replace(repeats, subject=str(number))), f"{number < 4}/{number}")
+
+    def peak_bytes(folder, count):
+        tracemalloc.start()
+        assert sum(len(outcome.analyses) for outcome in analyze_files(folder)) == count
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return peak
+
+    few, many = peak_bytes(tmp_path / "True", 4), peak_bytes(tmp_path / "False", 40)
+    assert many - few < 36 * sum(w.samples.nbytes for w in repeats.waveforms) / 4
 
 
 def test_processes_print_what_one_does(study, cli):

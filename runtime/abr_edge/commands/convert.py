@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from abr_edge import commands
+from abr_edge.errors import InputError
 from abr_edge.files import write_stream
 from abr_edge.inputs import Inputs, add_reading_arguments
 from abr_edge.output.table import kept_apart, table_lines
@@ -27,6 +28,8 @@ def run(args: argparse.Namespace) -> int:
     inputs = Inputs(args)
     if args.output:
         inputs.check_target(args.output)
+        if args.output.suffix.lower() in (".xlsx", ".xls", ".json", ".html"):
+            raise InputError(f"{args.output}: convert writes CSV; end the name with .csv")
     found = list(inputs.series())
     if not found:
         return inputs.status

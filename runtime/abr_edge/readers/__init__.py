@@ -5,9 +5,10 @@ import warnings
 from collections.abc import Mapping
 
 from abr_edge.errors import InputError
-from abr_edge.readers.folders import join, list_files
+from abr_edge.readers.folders import list_files
 from abr_edge.readers.formats import read_file
 from abr_edge.readers.hints import make_hints
+from abr_edge.readers.parts import Parts
 from abr_edge.series import Series
 
 
@@ -30,15 +31,15 @@ def read(
         raise InputError(listing.errors[0])
     found: list[Series] = []
     for folder in listing.folders:
-        parts = []
+        parts = Parts()
         for file, named in folder.items():
             content = read_file(file, hints, named)
             if content.errors:
                 raise InputError(content.errors[0])
             found += content.series
-            parts += content.parts
+            parts.add(file, content)
             listing.skipped += content.skipped
-        found += join(parts, unread=())
+        found += parts.joined()
     if not found:
         raise InputError(f"{path}: the folder has no recordings; check the path")
     for skipped in listing.skipped:

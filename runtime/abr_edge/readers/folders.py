@@ -1,12 +1,9 @@
-"""Which files a list of paths stands for, and the series that span several of them."""
+"""Which files a list of paths stands for."""
 
-import dataclasses
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-
-from abr_edge.series import Series
 
 
 @dataclass
@@ -52,20 +49,3 @@ def _walk(top: Path, listing: Listing) -> Iterator[Path]:
             else:
                 listing.skipped.append(f"{path}: a link or a special file; name it to read it")
         inner[:] = entered
-
-
-def join(parts: Iterable[Series], unread: Sequence[Path]) -> Iterator[Series]:
-    """Single levels of one ear and stimulus, from the files of one folder, make a series."""
-    groups: dict[tuple[str, ...], list[Series]] = {}
-    for part in parts:
-        groups.setdefault(part.identity, []).append(part)
-    doubts = [f"{path.name} could not be read, so a level may be missing" for path in unread]
-    for group in groups.values():
-        first = group[0]
-        warnings = (warning for part in group for warning in part.warnings)
-        yield dataclasses.replace(
-            first,
-            waveforms=tuple(waveform for part in group for waveform in part.waveforms),
-            source=str(Path(first.source).parent) if len(group) > 1 else first.source,
-            warnings=(*dict.fromkeys(warnings), *doubts),
-        )

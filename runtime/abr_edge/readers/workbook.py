@@ -43,6 +43,8 @@ def _check_archive(path: Path, data: bytes) -> None:
     """zipfile never unpacks more than a part declares."""
     archive = zipfile.ZipFile(io.BytesIO(data))
     parts = archive.infolist()
+    if "microvolts.npy" in archive.namelist():
+        raise NotRecordingError(f"{path}: this is a sweep file; give it to `abr-edge replay`")
     if not any(part.filename.startswith("xl/") for part in parts):
         raise NotRecordingError(f"{path}: this archive is no .xlsx workbook; unpack or export it")
     limits.check_bytes(f"{path}, unpacked", sum(part.file_size for part in parts))
