@@ -78,13 +78,15 @@ def test_a_missing_file_and_an_empty_folder_write_nothing(command, cli, tmp_path
 def check_outcome(folder, content):
     path = folder / "damaged"
     path.write_bytes(content)
-    (outcome,) = analyze_files([path], **HINTS)
-    assert outcome.analyses or outcome.errors
-    for message in outcome.errors:
+    outcomes = list(analyze_files([path], **HINTS))
+    analyses = [analysis for outcome in outcomes for analysis in outcome.analyses]
+    errors = [message for outcome in outcomes for message in outcome.errors]
+    assert analyses or errors
+    for message in errors:
         assert message.startswith(str(path)) and "; " in message
-    if outcome.analyses:
-        assert json.loads("".join(results.json_pieces(outcome.analyses, [], [])))["series"]
-        assert as_html(outcome.analyses)
+    if analyses:
+        assert json.loads("".join(results.json_pieces(analyses, [], [])))["series"]
+        assert as_html(analyses)
 
 
 @pytest.fixture(scope="module")
