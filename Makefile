@@ -23,9 +23,10 @@ bench: $(VENV)/dev
 	$(BIN)/pytest benchmarks $(ARGS)
 
 # Renews what follows from the models and the C source: firmware_bridge/models/, the bill of
-# materials, and the firmware and live figures. Needs ABR_EDGE_DATA and the Cortex-M toolchain.
+# materials, and the firmware and live figures. Needs ABR_EDGE_DATA and the ARM toolchains.
 evidence: $(VENV)/dev
 	$(BIN)/python -m benchmarks.evidence
+	$(BIN)/python -m benchmarks.live
 
 # Ten minutes for each fuzzer.
 fuzz: $(VENV)/dev

@@ -1,31 +1,44 @@
-"""Renews everything that follows from the released models and the C source: `make evidence`."""
+"""Renews what follows from the released models and the C source: python -m benchmarks.evidence."""
 
-import hashlib
-import re
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from abr_edge.files import write_file
-from benchmarks.firmware import BRIDGE, ROOT, builds, costs, link, released_packs, sbom, vectors
+from benchmarks.firmware import (
+    BRIDGE,
+    arm_linux,
+    board,
+    builds,
+    costs,
+    link,
+    released_packs,
+    sbom,
+    vectors,
+)
+from benchmarks.pages import fill, model_names, table
 
-
-def table(*rows: Sequence[object]) -> str:
-    lines = [rows[0], ["---"] * len(rows[0]), *rows[1:]]
-    return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
-
-
-def fill(page: Path, name: str, text: str) -> None:
-    """Replaces what stands between <!-- name --> and <!-- end -->."""
-    pattern = rf"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)"
-    filled, count = re.subn(pattern, lambda _: text, page.read_text("utf-8"), flags=re.DOTALL)
-    assert count == 1, f"{page} has no place for {name}"
-    write_file(page, filled.encode(), overwrite=True)
-
-
-def model_names(packs: Mapping[str, bytes]) -> str:
-    names = (f"{name} `{hashlib.sha256(pack).hexdigest()[:12]}`" for name, pack in packs.items())
-    return f"Models: {', '.join(names)}.\n"
+PAGE = "figures-firmware.md"
+_COSTS = {
+    "Flash, bytes": lambda c: f"{c.flash:,}",
+    f"RAM with {costs.LEVELS} levels, bytes": lambda c: f"{c.ram:,}",
+    "Stack, bytes": lambda c: f"{c.stack:,}",
+    "Instructions per waveform": lambda c: f"{c.waveform:,}",
+    "Estimated time for that at 80 MHz, ms": lambda c: f"{c.waveform * 1.5 / 80e3:.0f}",
+    f"Instructions when the loudest of {costs.LEVELS} comes last": lambda c: f"{c.new_reference:,}",
+    "Instructions in the self-test": lambda c: f"{c.selftest:,}",
+    "Multiply-accumulates in the waveform network": lambda c: f"{c.macs:,}",
+    "Instructions for each of those": lambda c: f"{c.network / c.macs:.2f}",
+}
+_LIVE_COSTS = {
+    "More flash, bytes": lambda c: f"{c.more_flash:,}",
+    "More RAM, bytes": lambda c: f"{c.more_ram:,}",
+    "Stack, bytes": lambda c: f"{c.stack:,}",
+    "Instructions per sweep: mean": lambda c: f"{c.mean_sweep['hotelling']:,}",
+    "The dearest sweep, with a look": lambda c: f"{c.dearest_sweep['hotelling']:,}",
+    "With Wang's rule: mean": lambda c: f"{c.mean_sweep['wang']:,}",
+    "With Wang's rule: the dearest": lambda c: f"{c.dearest_sweep['wang']:,}",
+}
 
 
 def write_derived_files(packs: Mapping[str, bytes]) -> None:
@@ -41,36 +54,41 @@ def write_derived_files(packs: Mapping[str, bytes]) -> None:
         write_file(BRIDGE / name, content, overwrite=True)
 
 
-def cost_table(measured: Mapping[str, costs.Costs]) -> str:
-    rows = {
-        "Flash, bytes": lambda c: f"{c.flash:,}",
-        f"RAM with {costs.LEVELS} levels, bytes": lambda c: f"{c.ram:,}",
-        "Stack, bytes": lambda c: f"{c.stack:,}",
-        "Instructions per waveform": lambda c: f"{c.waveform:,}",
-        "Estimated time for that at 80 MHz, ms": lambda c: f"{c.waveform * 1.5 / 80e3:.0f}",
-        f"Instructions when the loudest of {costs.LEVELS} comes last": lambda c: (
-            f"{c.new_reference:,}"
-        ),
-        "Instructions in the self-test": lambda c: f"{c.selftest:,}",
-        "Multiply-accumulates in the waveform network": lambda c: f"{c.macs:,}",
-        "Instructions for each of those": lambda c: f"{c.network / c.macs:.2f}",
-    }
+def cost_table(title: str, rows: Mapping, measured: Mapping[str, object]) -> str:
     body = ([name, *map(cell, measured.values())] for name, cell in rows.items())
-    return table(["Cortex-M4", *measured], *body)
+    return table([title, *measured], *body)
+
+
+def measure_cortex_m(folder: Path, packs: Mapping[str, bytes]) -> None:
+    plain, live = {}, {}
+    for species, pack in packs.items():
+        board.build(folder, species)
+        plain[species] = costs.measure(folder, pack)
+        if species == "human":
+            live[species] = costs.measure_live(folder, pack)
+    fill(PAGE, "costs", cost_table("Cortex-M4", _COSTS, plain))
+    fill(PAGE, "live", cost_table("Live acquisition", _LIVE_COSTS, live))
+
+
+def arm_linux_rows(folder: Path, packs: Mapping[str, bytes]) -> Iterator[list[str]]:
+    for port in arm_linux.PORTS:
+        built = builds.build(folder / port.name, port=port.name, target="abr_conformance")
+        for species in packs:
+            counts = arm_linux.measure(port, built, BRIDGE / f"models/{species}.abrpack")
+            for kernel, pair in counts.items():
+                both = zip(pair, counts["portable"], strict=True)
+                cells = (f"{count:,} ({plain / count:.1f}x)" for count, plain in both)
+                yield [port.name, species, f"`{kernel}`", *cells]
 
 
 def main() -> None:
     packs = released_packs()
     write_derived_files(packs)
-    measured = {}
     with tempfile.TemporaryDirectory() as temporary:
-        for species, pack in packs.items():
-            choice = f"-DABR_EDGE_PACK={BRIDGE}/models/{species}.abrpack"
-            folder = builds.build(Path(temporary), choice, port="cortex-m4")
-            measured[species] = costs.measure(folder / "abr_board.elf", pack)
-    fill(
-        ROOT / "docs/figures-firmware.md", "costs", f"{cost_table(measured)}\n{model_names(packs)}"
-    )
+        measure_cortex_m(Path(temporary) / "cortex-m4", packs)
+        heading = ["Port", "Model", "Kernel", "Instructions per waveform", "Waveform network alone"]
+        fill(PAGE, "arm", table(heading, *arm_linux_rows(Path(temporary), packs)))
+    fill(PAGE, "models", model_names(packs))
 
 
 if __name__ == "__main__":

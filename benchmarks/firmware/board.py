@@ -7,13 +7,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from benchmarks.firmware import BRIDGE, builds
 from benchmarks.firmware.builds import TIMEOUT_S, run
 from benchmarks.firmware.link import END, Exchange, framed
 
 # With -icount shift=0 an instruction takes 1 ns, and the board's clock runs at 25 MHz.
 INSTRUCTIONS_PER_TICK = 40
-_QEMU = "qemu-system-arm -M mps2-an386 -nic none -display none -monitor none -serial stdio"
+_QEMU = "qemu-system-arm -M mps2-an386 -nic none -display none -monitor none"
+# A multiplexer buffers the input, which doubles its speed. No byte is 256, so none is an escape.
+_UART = "-chardev stdio,id=uart,mux=on -echr 256 -serial chardev:uart"
 _OPTIONS = "-icount shift=0 -no-reboot -kernel"
+PLAIN, LIVE = "abr_board.elf", "abr_board_live.elf"
 
 
 @dataclass(frozen=True)
@@ -24,9 +28,14 @@ class Answer:
     stack_bytes: int
 
 
+def build(folder: Path, species: str) -> Path:
+    choice = f"-DABR_EDGE_PACK={BRIDGE}/models/{species}.abrpack"
+    return builds.build(folder, choice, port="cortex-m4")
+
+
 def converse(image: Path, exchanges: Sequence[Exchange]) -> list[Answer]:
     requests = b"".join(framed(exchange.request) for exchange in exchanges) + END
-    command = [*_QEMU.split(), *_OPTIONS.split(), image]
+    command = [*_QEMU.split(), *_UART.split(), *_OPTIONS.split(), image]
     done = subprocess.run(
         command, input=requests, capture_output=True, check=True, timeout=TIMEOUT_S
     )
@@ -38,6 +47,10 @@ def converse(image: Path, exchanges: Sequence[Exchange]) -> list[Answer]:
         ticks, stack_bytes = struct.unpack("<2I", uart.read(8))
         answers.append(Answer(exchange.kind, reply, ticks * INSTRUCTIONS_PER_TICK, stack_bytes))
     return answers
+
+
+def differences(answers: Sequence[Answer], exchanges: Sequence[Exchange]) -> int:
+    return sum(a.reply != e.reply for a, e in zip(answers, exchanges, strict=True))
 
 
 def footprint(image: Path) -> tuple[int, int]:

@@ -25,10 +25,13 @@ def run(*command: object, timeout_s: float = TIMEOUT_S, **options) -> str:
     return done.stdout
 
 
-def build(folder: Path, *options: str, source: Path = BRIDGE, port: str | None = None) -> Path:
+def build(
+    folder: Path, *options: str, source: Path = BRIDGE, port: str = "", target: str = "all"
+) -> Path:
     toolchain = [f"--toolchain={BRIDGE}/ports/toolchains/{port}.cmake"] if port else []
     run("cmake", "-S", source, "-B", folder, *toolchain, *options)
-    run("cmake", "--build", folder, "--parallel", os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL", 2))
+    jobs = os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL", 2)
+    run("cmake", "--build", folder, "--parallel", jobs, "--target", target)
     return folder
 
 

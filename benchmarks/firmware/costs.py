@@ -2,13 +2,18 @@
 
 import struct
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from abr_edge import Series
+from abr_edge.live.protocol import METHODS, Protocol
 from abr_edge.pack import _PREFIX, _SETTINGS
 from abr_edge_models.simulator import Ear, Recorder, record
+from abr_edge_models.simulator.sweeps import adult_subject
 from benchmarks.firmware import board, link
+from benchmarks.firmware.live_link import LiveScript
 
 LEVELS = 16
 _NETWORK_HEADER_BYTES = 48  # src/network.h
@@ -28,12 +33,26 @@ class Costs:
     macs: int
 
 
-def measure(image: Path, pack: bytes) -> Costs:
-    """On long waveforms at a high rate, so that preprocessing is not flattered."""
+@dataclass(frozen=True)
+class LiveCosts:
+    """Sizes are beyond the plain image's. Instructions are for each stop rule."""
+
+    more_flash: int
+    more_ram: int
+    stack: int
+    mean_sweep: dict[str, int]
+    dearest_sweep: dict[str, int]
+
+
+def long_series() -> Series:
+    """Long waveforms at a high rate, so that preprocessing is not flattered."""
     recorder = Recorder(sample_rate_hz=48_000, start_ms=0, end_ms=1024 / 48)
     ear, levels_db = Ear("normal", 1500, "click", 10), np.arange(LEVELS)[::-1] * 5.0
-    series = record(np.random.default_rng(0), ear, recorder, levels_db, 0.03)
-    script = link.Script(pack)
+    return record(np.random.default_rng(0), ear, recorder, levels_db, 0.03)
+
+
+def measure(folder: Path, pack: bytes) -> Costs:
+    image, series, script = folder / board.PLAIN, long_series(), link.Script(pack)
     script.analyze(series, "int16")
     script.analyze(replace(series, waveforms=[*series.waveforms[1:], series.waveforms[0]]), "int16")
     script.run_network("waveform")
@@ -49,6 +68,23 @@ def measure(image: Path, pack: bytes) -> Costs:
         network=answers[-1].instructions,
         macs=_waveform_macs(pack),
     )
+
+
+def measure_live(folder: Path, pack: bytes) -> LiveCosts:
+    """The human preset has the longer window. Short levels have more looks for each sweep."""
+    mean, dearest, stack = {}, {}, 0
+    for method in METHODS:
+        script, subject = LiveScript(pack), adult_subject(0, noise_uv=0.3)
+        short = {"alternating": True, "min_sweeps": 72, "max_sweeps": 100, "start_ms": -1}
+        protocol = Protocol.preset("human", 320, 20_000, method=method, **short)
+        script.search(protocol, [80, 0], partial(subject.sweeps, count=1), form="int16")
+        answers = board.converse(folder / board.LIVE, script.exchanges)
+        assert not board.differences(answers, script.exchanges)
+        sweeps = [answer.instructions for answer in answers if answer.kind == link.SWEEPS]
+        mean[method], dearest[method] = sum(sweeps) // len(sweeps), max(sweeps)
+        stack = max(stack, answers[-1].stack_bytes)
+    more = np.subtract(board.footprint(folder / board.LIVE), board.footprint(folder / board.PLAIN))
+    return LiveCosts(*more.tolist(), stack, mean, dearest)
 
 
 def _waveform_macs(pack: bytes) -> int:

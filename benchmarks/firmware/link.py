@@ -11,7 +11,7 @@ from abr_edge import Series, Waveform, library
 from abr_edge.pack import NETWORKS, read_settings
 from abr_edge.series import MICROVOLTS_PER_UNIT
 
-DESCRIBE, SELFTEST, SERIES, ADD, LEVEL, THRESHOLD, NETWORK = range(1, 8)
+DESCRIBE, SELFTEST, SERIES, ADD, LEVEL, THRESHOLD, NETWORK, SEARCH, SWEEPS, NEXT = range(1, 11)
 END = bytes(4)
 FORMATS = ("float32", "int16", "int32")
 
@@ -51,9 +51,7 @@ class Script:
         self._note(SELFTEST, b"", 0)
 
     def start(self, levels: int) -> None:
-        size, handle = ctypes.sizeof(self._series), ctypes.byref(ctypes.c_void_p())
-        status = self._c.abr_series_init(self._model, levels, self._series, size, handle)
-        self._note(SERIES, words(levels), status)
+        self._note(SERIES, words(levels), self._empty_series(levels))
 
     def add(self, w: Waveform, form: str = "float32") -> None:
         scale = 1.0 if form == "float32" else np.abs(w.samples).max() / np.iinfo(form).max * 2
@@ -86,6 +84,10 @@ class Script:
         tensor = np.random.default_rng(0).bytes(np.prod(self._settings.input_shape(network)))
         counts = words(NETWORKS.index(network), len(tensor), self._settings.output_count(network))
         self._note(NETWORK, counts + tensor, 0)
+
+    def _empty_series(self, levels: int) -> int:
+        size, handle = ctypes.sizeof(self._series), ctypes.byref(ctypes.c_void_p())
+        return self._c.abr_series_init(self._model, levels, self._series, size, handle)
 
     def _note(self, kind: int, arguments: bytes, status: int, result: bytes = b"") -> None:
         self.exchanges.append(

@@ -1,11 +1,15 @@
 """The conformance vectors and the examples' recording. All are simulated."""
 
 from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 
+from abr_edge.live import Protocol
 from abr_edge_models.simulator import Ear, Recorder, adult_series, record
+from abr_edge_models.simulator.sweeps import Room, Subject
 from benchmarks.firmware import link
+from benchmarks.firmware.live_link import LiveScript
 
 # Hearing, threshold, sample rate, window, number format, noise in microvolts.
 _CASES = (
@@ -20,7 +24,7 @@ _CASES = (
 
 def conformance_script(pack: bytes) -> link.Script:
     """Every rate, format and order of levels that takes the code down a different path."""
-    rng, script = np.random.default_rng(0), link.Script(pack)
+    rng, script = np.random.default_rng(0), LiveScript(pack)
     for hearing, threshold_db, rate_hz, window_ms, form, noise_uv in _CASES:
         ear, levels_db = Ear(hearing, 1500, "click", threshold_db), np.arange(80.0, 0, -15)
         series = record(rng, ear, Recorder(rate_hz, *window_ms), levels_db, noise_uv)
@@ -41,7 +45,26 @@ def conformance_script(pack: bytes) -> link.Script:
     ):
         script.add(w)
     script.read_results()
+    _add_live_searches(script)
     return script
+
+
+def _add_live_searches(script: LiveScript) -> None:
+    """Short, quiet and at the lowest rate, to keep the file small. One sweep in nine is bad."""
+    ear, levels_db = Ear("cochlear", 1500, "click", 30), np.array([70.0, 50, 10])
+    room, recorder = Room(noise_uv=0.15, burst_share=0.2), Recorder(5000, 0, 12, low_pass_hz=1500)
+    subject = Subject(np.random.default_rng(0), ear, recorder, levels_db, room)
+    faults = cycle([lambda row: 0 * row, lambda row: row.clip(None, 0), lambda row: row * 200])
+
+    def block(level_db: float) -> np.ndarray:
+        rows = subject.sweeps(level_db, 9)
+        rows[4] = next(faults)(rows[4])
+        return rows
+
+    for method, strategy, alternating in (("hotelling", "bracket", False), ("wang", "wang", True)):
+        short = {"min_sweeps": 36, "max_sweeps": 56, "reject_uv": 10, "alternating": alternating}
+        protocol = Protocol.preset("human", 60, 5000, method=method, **short)
+        script.search(protocol, levels_db, block, strategy, "int16")
 
 
 def example_recording() -> bytes:

@@ -9,6 +9,8 @@ from abr_edge import Analyzer
 from abr_edge.live import Averager, Search
 from abr_edge.live.replay import baseline_sweeps, protocol_for, replay
 from abr_edge.live.sweep_file import SweepFile, read_sweep_file
+from benchmarks.firmware import board, released_packs
+from benchmarks.firmware.live_link import LiveScript
 
 EXPERTS_DB = {"wt-01": 15, "terc-938": 25}  # each the median of five
 FIXED_SWEEPS = 840
@@ -41,6 +43,20 @@ def run(file: SweepFile, experts_db: float, method: str) -> Outcome:
     error_db = np.nan if found.level_db is None else found.level_db - experts_db
     saving = 1 - used / baseline_sweeps(levels_db, experts_db, FIXED_SWEEPS)
     return Outcome(error_db, used, saving, found.needs_review)
+
+
+def on_the_board(folder: Path, file: SweepFile) -> tuple[float, int, list[board.Answer]]:
+    """This PC's threshold, how many replies differ on the Cortex-M4, and those replies."""
+    levels_db, script = np.unique(file.level_db).tolist(), LiveScript(released_packs()["mouse"])
+    rows = {db: iter(file.microvolts[file.level_db == db].astype("f4")) for db in levels_db}
+    threshold_db = script.search(
+        protocol_for(file, "mouse"),
+        levels_db,
+        lambda db: next(rows[db]).clip(-300, 300),
+        form="int16",
+    )
+    answers = board.converse(board.build(folder, "mouse") / board.LIVE, script.exchanges)
+    return threshold_db, board.differences(answers, script.exchanges), answers
 
 
 def false_alarms(file: SweepFile, method: str, runs: int) -> list[bool]:

@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
 from abr_edge import Analyzer, Threshold
 from abr_edge.live import Protocol, Search
-from abr_edge_models.simulator import PHYSIOLOGY, Ear, Recorder
+from abr_edge_models.simulator import PHYSIOLOGY, Ear, Recorder, interference
+from abr_edge_models.simulator.physiology import CLEAR_RATIO
 from abr_edge_models.simulator.sweeps import Room, Subject
 from benchmarks.live import average
 
@@ -44,6 +46,29 @@ def subject(seed: int, ear: Ear, room: Room) -> Subject:
 def deaf_subjects(room: Room, runs: int) -> Iterator[Subject]:
     for seed, ear in enumerate(ears(runs // _RUNS_PER_SUBJECT, deaf=True)):
         yield from [subject(seed, ear, room)] * _RUNS_PER_SUBJECT
+
+
+def impostors(runs: int) -> Iterator[Subject]:
+    """Deaf ears with a stimulus artefact, a microphonic or hum that is locked to the stimulus."""
+    for seed, ear in enumerate(ears(runs, deaf=True)):
+        person, rng = subject(seed, ear, Room()), np.random.default_rng(seed)
+        rows = protocol().quiet_uv * interference.impostor(rng, LEVELS_DB, ear.stimulus, 1)
+        person.responses_uv = dict(zip(LEVELS_DB.tolist(), RECORDER.sample(rows), strict=True))
+        yield person
+
+
+def hearing_subjects(room: Room, runs: int) -> Iterator[Subject]:
+    people = (subject(seed, ear, room) for seed, ear in enumerate(ears(2 * runs, deaf=False)))
+    return islice((person for person in people if clear_db(person) < np.inf), runs)
+
+
+def clear_db(person: Subject) -> float:
+    """The quietest level whose noise-free response stands clear of the preset's target noise."""
+    rule = protocol()
+    first = round(rule.window_start_ms * rule.sample_rate_hz / 1000)
+    spans_uv = {level_db: np.ptp(row[first:]) for level_db, row in person.responses_uv.items()}
+    clear = (db for db, span_uv in spans_uv.items() if span_uv >= CLEAR_RATIO * rule.quiet_uv)
+    return min(clear, default=np.inf)
 
 
 def false_alarms(room: Room, method: str, runs: int) -> list[bool]:

@@ -132,10 +132,26 @@ static void the_networks_have_their_say(void) {
     CHECK(search_ear(&search, 95, 0).needs_review == ABR_REVIEW_DISAGREEMENT);
     networks.needs_review = ABR_REVIEW_NO_GROWTH;
     CHECK(search_ear(&search, 50, 0).needs_review == ABR_REVIEW_NO_GROWTH);
-    networks.status = ABR_THRESHOLD_NO_RESPONSE;
-    const abr_advice advice = search_ear(&search, 50, 0);
-    CHECK(advice.status == ABR_THRESHOLD_INCONCLUSIVE &&
-          advice.threshold_db != advice.threshold_db);
+    for (networks.status = 0; networks.status < ABR_THRESHOLD_FOUND; networks.status++) {
+        const abr_advice advice = search_ear(&search, 50, 0);
+        CHECK(advice.status == ABR_THRESHOLD_INCONCLUSIVE && isnan(advice.threshold_db));
+        CHECK(outcomes[search.outcome_count - 1].level_db > 50); /* louder ones were tried */
+    }
+}
+
+static uint32_t doubts_with_silence_at(float silent_db) {
+    const float tried_db[] = {50, 40, 35, silent_db};
+    const uint32_t decisions[] = {ABR_DECISION_RESPONSE, ABR_DECISION_RESPONSE,
+                                  ABR_DECISION_INCONCLUSIVE, ABR_DECISION_NO_RESPONSE};
+    abr_search search = new_search(ABR_STRATEGY_BRACKET);
+    abr_advice advice = ABR_INIT(abr_advice);
+    for (uint32_t i = 0; i < COUNT(tried_db); i++, search.outcome_count++) {
+        outcomes[i] = (abr_progress){
+            .struct_size = sizeof(abr_progress), .level_db = tried_db[i], .decision = decisions[i]};
+    }
+    OK(abr_search_advise(&search, &advice));
+    CHECK(advice.done && advice.threshold_db == 40);
+    return advice.needs_review;
 }
 
 int main(void) {
@@ -147,5 +163,6 @@ int main(void) {
     a_steady_ear_gives_its_threshold(ABR_STRATEGY_WANG, 7); /* the fit is read near its top */
     any_answers_end_and_one_response_is_never_enough();
     the_networks_have_their_say();
+    CHECK(!doubts_with_silence_at(30) && doubts_with_silence_at(25) == ABR_REVIEW_UNCERTAIN);
     return 0;
 }

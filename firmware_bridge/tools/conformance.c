@@ -27,7 +27,8 @@ static int conforms(const abr_model *model, const char *kernel, reader vectors) 
     link_state state = {.model = *model, .series_memory = {series_memory, sizeof series_memory}};
     state.live.averager_memory = (link_memory){averager_memory, sizeof averager_memory};
     unsigned count = 0, wrong = 0;
-    if (abr_model_use_kernel(&state.model, kernel)) return 0;
+    const abr_status status = abr_model_use_kernel(&state.model, kernel);
+    if (status) refuse(kernel, abr_status_text(status));
     for (uint32_t size, expected_size;; count++) {
         const uint32_t *request = read_message(&vectors, &size);
         if (size == 0) break;
@@ -43,13 +44,14 @@ static int conforms(const abr_model *model, const char *kernel, reader vectors) 
 }
 
 int main(int argc, char **argv) {
-    if (argc != 3) refuse("usage", "abr_conformance PACK VECTORS");
+    if (argc < 3 || argc > 4) refuse("usage", "abr_conformance PACK VECTORS [KERNEL]");
     abr_model model;
     uint32_t size, *words = read_file(argv[2], &size);
     void *pack = open_model(argv[1], &model);
-    int passed = 1;
-    for (uint32_t i = 0; abr_kernel_name(i); i++) {
-        passed &= conforms(&model, abr_kernel_name(i), (reader){argv[2], words, words + size / 4});
+    const reader vectors = {argv[2], words, words + size / 4};
+    int passed = argc == 3 || conforms(&model, argv[3], vectors);
+    for (uint32_t i = 0; argc == 3 && abr_kernel_name(i); i++) {
+        passed &= conforms(&model, abr_kernel_name(i), vectors);
     }
     puts(passed ? "passed"
                 : "FAILED. Check the compiler's floating-point flags; or, if the library's source "

@@ -2,8 +2,8 @@
 
 import pytest
 
-from benchmarks.evidence import model_names
-from benchmarks.firmware import BRIDGE, RENEW, ROOT, released_packs, sbom
+from benchmarks.firmware import BRIDGE, RENEW, released_packs, sbom
+from benchmarks.pages import DOCS, model_names
 
 
 def holds(name, content):
@@ -19,7 +19,7 @@ def test_the_bill_of_materials_lists_the_released_packs():
     assert holds("sbom.cdx.json", sbom.bill_of_materials(released_packs())), f"it {RENEW}"
 
 
-@pytest.mark.parametrize("page", ["figures-firmware.md"])
+@pytest.mark.parametrize("page", ["figures-firmware.md", "figures-live.md"])
 def test_the_figures_are_of_the_released_packs(page):
-    current = model_names(released_packs()) in (ROOT / "docs" / page).read_text("utf-8")
+    current = model_names(released_packs()) in (DOCS / page).read_text("utf-8")
     assert current, f"{page} {RENEW}"

@@ -46,6 +46,12 @@ def test_the_c_example(host_build, results):
     assert_shows(results, host_build / "example_series")
 
 
+def test_the_live_example_finds_its_made_up_ears_threshold(host_build):
+    hearing, deaf = (run(host_build / "example_live", db).splitlines() for db in (45, 200))
+    assert "Threshold: 45 dB" in hearing and "Wave V at" in hearing[0]
+    assert deaf[-1] == "No response"
+
+
 def test_the_cpp_example_with_pkg_config(tool, prefix, results, tmp_path):
     (package,) = prefix.rglob("abr_edge.pc")
     flags = run(tool("pkg-config"), "--cflags", "--libs", package).split()

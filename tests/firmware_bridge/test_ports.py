@@ -3,33 +3,28 @@
 import os
 import re
 import subprocess
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
 
 from abr_edge import library
-from benchmarks.firmware import BRIDGE, fuzz
+from benchmarks.firmware import BRIDGE, arm_linux, fuzz
 from benchmarks.firmware.builds import build, ctest, run
 
 PACK = BRIDGE / "models/human.abrpack"
-# Its compiler, its emulator, and the kernels that the emulated CPU must be offered.
-PORTS = {
-    "aarch64-linux": ("aarch64-linux-gnu", "qemu-aarch64", ["neon_dot", "neon", "portable"]),
-    "armv7-linux": ("arm-linux-gnueabihf", "qemu-arm", ["neon", "portable"]),
-}
 
 
 def kernels_that_conform(*command, **options):
     """The runner fails if any does not."""
-    return re.findall(r"(\w+): \d+ of \d+ replies identical", run(*command, **options))
+    return tuple(re.findall(r"(\w+): \d+ of \d+ replies identical", run(*command, **options)))
 
 
-@pytest.fixture(scope="module", params=PORTS)
+@pytest.fixture(scope="module", params=arm_linux.PORTS, ids=lambda port: port.name)
 def arm(request, tool, tmp_path_factory):
-    triple, emulator, kernels = PORTS[request.param]
-    tool(f"{triple}-gcc"), tool("cmake"), tool(emulator)
-    folder = build(tmp_path_factory.mktemp(request.param), port=request.param)
-    return folder, [emulator, "-L", f"/usr/{triple}"], kernels
+    port = request.param
+    tool(f"{port.triple}-gcc"), tool("cmake"), tool(port.emulator)
+    return port, build(tmp_path_factory.mktemp(port.name), port=port.name)
 
 
 @pytest.fixture(scope="module")
@@ -58,7 +53,7 @@ def test_a_copied_folder_builds_both_libraries_and_passes(host_build):
 
 def test_x86_gives_the_real_series_the_same_bits(host_build, real_vectors):
     kernels = kernels_that_conform(host_build / "abr_conformance", PACK, real_vectors)
-    assert kernels == list(library.kernels())
+    assert kernels == library.kernels()
 
 
 def test_the_runner_notices_one_wrong_bit_and_a_cut_file(host_build, tmp_path):
@@ -71,23 +66,36 @@ def test_the_runner_notices_one_wrong_bit_and_a_cut_file(host_build, tmp_path):
 
 
 def test_arm_passes_the_c_tests(arm):
-    folder, _, kernels = arm
+    port, folder = arm
     output = ctest(folder)
-    assert all(f" {kernel}\n" in output for kernel in kernels)
+    assert all(f" {kernel}\n" in output for kernel in port.kernels)
 
 
 def test_arm_gives_the_real_series_the_same_bits(arm, real_vectors):
-    folder, emulator, kernels = arm
-    assert (
-        kernels_that_conform(*emulator, folder / "abr_conformance", PACK, real_vectors) == kernels
-    )
+    port, folder = arm
+    command = (folder / "abr_conformance", PACK, real_vectors)
+    assert kernels_that_conform(*port.launcher, *command) == port.kernels
 
 
 def test_an_older_arm_is_not_offered_the_best_kernel(arm):
-    folder, emulator, kernels = arm
-    cpu = "cortex-a53" if "neon_dot" in kernels else "cortex-a9,neon=off"
+    port, folder = arm
+    cpu = "cortex-a53" if "neon_dot" in port.kernels else "cortex-a9,neon=off"
     command = (folder / "abr_conformance", PACK, PACK.with_suffix(".vectors"))
-    assert kernels_that_conform(*emulator, "-cpu", cpu, *command) == kernels[1:]
+    assert kernels_that_conform(*port.launcher, "-cpu", cpu, *command) == port.kernels[1:]
+
+
+def test_each_arm_kernel_earns_its_place(arm):
+    networks = [network for _, network in arm_linux.measure(*arm, PACK).values()]
+    assert all(0 < 1.5 * better < worse for better, worse in pairwise(networks))
+
+
+def test_the_counter_agrees_with_stepping_through_each_instruction(arm, tmp_path):
+    port, log = arm[0], tmp_path / "steps"
+    (tmp_path / "empty.c").write_text("int main(void) { return 0; }")
+    run(f"{port.triple}-gcc", "-static", tmp_path / "empty.c", "-o", tmp_path / "empty")
+    counted = run(port.emulator, "-plugin", arm_linux.build_counter(tmp_path), tmp_path / "empty")
+    run(port.emulator, "-singlestep", "-d", "exec,nochain", "-D", log, tmp_path / "empty")
+    assert int(counted) == pytest.approx(len(log.read_text().splitlines()), rel=0.01)
 
 
 def test_windows_passes_the_c_tests(windows):
@@ -100,7 +108,7 @@ def test_windows_passes_the_c_tests(windows):
 def test_windows_gives_the_real_series_the_same_bits(windows, real_vectors):
     folder, env = windows
     command = ("wine", folder / "abr_conformance.exe", PACK, real_vectors)
-    assert kernels_that_conform(*command, env=env) == list(library.kernels())
+    assert kernels_that_conform(*command, env=env) == library.kernels()
 
 
 def test_the_dll_exports_only_the_interface(windows):

@@ -19,7 +19,11 @@ static link_state state;
 
 static void receive(void *data, uint32_t size) {
     for (uint8_t *byte = data; size--; byte++) {
-        while (!(UART_STATE & UART_RX)) continue;
+        while (!(UART_STATE & UART_RX)) {
+            __asm__ volatile("wfi");
+            UART_INTERRUPT_CLEAR = UART_RX;
+            NVIC_CLEAR_PENDING = UART_RX_LINE;
+        }
         *byte = (uint8_t)UART_DATA;
     }
 }
@@ -46,7 +50,9 @@ static uint32_t stack_used(void) {
 int main(void) {
     paint_stack();
     UART_DIVIDER = CPU_CLOCK_HZ / BAUD;
-    UART_CONTROL = UART_TX | UART_RX;
+    __asm__ volatile("cpsid i"); /* a byte's interrupt ends the sleep, and needs no handler */
+    NVIC_ENABLE = UART_RX_LINE;
+    UART_CONTROL = UART_TX | UART_RX | UART_RX_INTERRUPT;
     SYSTICK_RELOAD = SYSTICK_MASK;
     SYSTICK_CONTROL = SYSTICK_ON_CPU_CLOCK;
     state.series_memory = (link_memory){series_memory, sizeof series_memory};

@@ -41,6 +41,12 @@ static inline uint32_t abr_epoch_sweeps(const abr_protocol *protocol) {
     return protocol->sweeps_per_row << protocol->alternating;
 }
 
+static inline uint32_t abr_rejected_sweeps(const abr_progress *progress) {
+    uint32_t total = 0;
+    for (int reason = 0; reason < ABR_REJECTED_COUNT; reason++) total += progress->rejected[reason];
+    return total;
+}
+
 /* How many equally weighted epochs would average the noise as well. */
 static inline float abr_effective_epochs(const abr_averager *averager) {
     const float weight = averager->weights[0] + averager->weights[1];

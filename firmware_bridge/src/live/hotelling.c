@@ -50,7 +50,8 @@ static float raised(float base, uint32_t exponent) {
     return result;
 }
 
-/* The number of bins is even, so the beta distribution's tail is a finite series. */
+/* The number of bins is even, so the beta distribution's tail is a finite series. A window's mean
+ * is 0, which leaves one bin fewer free; counting it errs towards no response. */
 float abr_hotelling_p_value(const abr_hotelling *test, uint32_t count) {
     const float share = abr_minf(abr_minf(statistic(test), MAX_STATISTIC) / (float)count, 1.0f);
     const float half_freedom = 0.5f * (float)(count - ABR_BINS);

@@ -48,7 +48,10 @@ abr_status abr_averager_progress(abr_averager *averager, abr_progress *progress)
     if (status) return status;
     if (!ABR_SIZE_IS_KNOWN(progress)) return ABR_ERROR_STRUCT_SIZE;
     *progress = averager->progress;
-    if (progress->decision == ABR_DECISION_CONTINUE) progress->needs_review = ABR_REVIEW_UNCERTAIN;
+    if (progress->decision == ABR_DECISION_CONTINUE) {
+        const int spoilt = abr_rejected_sweeps(progress) > progress->sweeps;
+        progress->needs_review = spoilt ? ABR_REVIEW_REJECTED : ABR_REVIEW_UNCERTAIN;
+    }
     if (averager->epochs >= 2) measure(averager, progress);
     return ABR_OK;
 }

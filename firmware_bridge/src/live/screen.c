@@ -3,7 +3,7 @@
 
 #include "averager.h"
 
-#define NEAR_EXTREME 0.125f /* of the row's range */
+#define NEAR_EXTREME 0.03125f /* of the row's range */
 enum { MIN_CLIPPED = 4 };
 
 ABR_TILE void convert_format(const abr_protocol *protocol, const uint32_t format, const void *row,
@@ -23,13 +23,20 @@ static void convert(const abr_protocol *protocol, const void *row, float *microv
 }
 
 /* Clipping piles samples up on one value, wherever the amplifier's limit lies. A true peak has more
- * samples near its top than on it. */
-typedef struct pile {
-    uint32_t on, near;
-} pile;
-
-static int is_clipped(pile extreme, uint32_t count) {
-    return extreme.on >= MIN_CLIPPED + count / 100 && 2 * extreme.on > extreme.near;
+ * samples near its top than on it; or, if the counts are coarse, many on the next value. */
+static int is_clipped(const float *samples, uint32_t count, float extreme, float margin) {
+    uint32_t on = 0, near = 0, on_next = 0;
+    float next_gap = FLT_MAX;
+    for (uint32_t i = 0; i < count; i++) on += samples[i] == extreme;
+    if (on < MIN_CLIPPED + count / 100) return 0;
+    for (uint32_t i = 0; i < count; i++) {
+        const float gap = abr_absf(samples[i] - extreme);
+        if (gap == 0.0f) continue;
+        if (gap < next_gap) next_gap = gap, on_next = 0;
+        on_next += gap == next_gap;
+        near += gap < margin;
+    }
+    return on > near && on > 3 * on_next;
 }
 
 uint32_t abr_screen_row(const abr_averager *averager, const void *row, float *microvolts) {
@@ -51,13 +58,11 @@ uint32_t abr_screen_row(const abr_averager *averager, const void *row, float *mi
     if (high - low <= protocol->flat_uv) return ABR_REJECTED_FLAT;
     if (abr_maxf(high - mean, mean - low) > protocol->reject_uv) return ABR_REJECTED_ARTEFACT;
 
-    pile top = {0, 0}, bottom = {0, 0};
-    for (uint32_t i = (uint32_t)blank.end; i < count; i++) {
-        const float x = microvolts[i];
-        if (x > high - margin) top.near++, top.on += x == high;
-        else if (x < low + margin) bottom.near++, bottom.on += x == low;
+    const float *after = microvolts + blank.end;
+    const uint32_t rest = count - (uint32_t)blank.end;
+    if (is_clipped(after, rest, high, margin) || is_clipped(after, rest, low, margin)) {
+        return ABR_REJECTED_CLIPPED;
     }
-    if (is_clipped(top, count) || is_clipped(bottom, count)) return ABR_REJECTED_CLIPPED;
     for (uint32_t i = 0; i < count; i++) microvolts[i] -= mean;
     return ABR_ACCEPTED;
 }

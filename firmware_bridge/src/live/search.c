@@ -5,6 +5,8 @@
 #include "search.h"
 
 #define AGREEING_DB 10.0f
+#define CONVINCING_DB 30.0f    /* above the threshold, at most */
+enum { CONVINCING_TRIES = 5 }; /* from the threshold up, in all */
 /* The networks' other doubts are about the strength of the evidence, which the statistics settle.
  */
 #define SHAPE_DOUBTS                                                                               \
@@ -52,8 +54,8 @@ static int has_threshold(uint32_t status) {
     return status == ABR_THRESHOLD_FOUND || status == ABR_THRESHOLD_AT_OR_BELOW_LOWEST;
 }
 
-/* The statistics find anything that is locked to the stimulus, an artefact too. So where the
- * networks see no response at any level, there is no threshold. */
+/* The statistics find anything that is locked to the stimulus, an artefact too. So there is a
+ * threshold only if the networks have one as well. */
 static void compare_with_networks(const abr_threshold *networks, abr_advice *advice) {
     const int heard = has_threshold(advice->status);
     advice->needs_review |= networks->needs_review & SHAPE_DOUBTS;
@@ -61,7 +63,7 @@ static void compare_with_networks(const abr_threshold *networks, abr_advice *adv
         (heard && abr_absf(networks->level_db - advice->threshold_db) > AGREEING_DB)) {
         advice->needs_review |= ABR_REVIEW_DISAGREEMENT;
     }
-    if (heard && networks->status == ABR_THRESHOLD_NO_RESPONSE) {
+    if (heard && !has_threshold(networks->status)) {
         advice->status = ABR_THRESHOLD_INCONCLUSIVE;
         advice->threshold_db = abr_nan();
     }
@@ -97,15 +99,31 @@ static float next_level(const abr_search *search, abr_advice *advice) {
     return abr_search_bracket(search, advice);
 }
 
+/* A level stops at the first sure sign of a response, which may be too faint for the networks.
+ * Before a threshold is given up for that, they get a few louder waveforms. */
+static float convincing_level(const abr_search *search, const abr_advice *advice) {
+    if (!search->networks || has_threshold(search->networks->status) ||
+        !has_threshold(advice->status) ||
+        abr_search_tally(search, advice->threshold_db, ABR_ABOVE_ALL).tries >= CONVINCING_TRIES) {
+        return ABR_BELOW_ALL;
+    }
+    return abr_search_untried(search, advice->threshold_db, advice->threshold_db + CONVINCING_DB);
+}
+
 abr_status abr_search_advise(const abr_search *search, abr_advice *advice) {
     const abr_status status = search && advice ? check_search(search) : ABR_ERROR_NULL;
     if (status) return status;
     if (!ABR_SIZE_IS_KNOWN(advice)) return ABR_ERROR_STRUCT_SIZE;
-    *advice = (abr_advice){.struct_size = sizeof *advice, .threshold_db = abr_nan()};
-    const float next_db = next_level(search, advice);
-    advice->done = next_db == ABR_BELOW_ALL;
-    advice->next_db = advice->done ? abr_nan() : next_db;
-    if (!advice->done) advice->needs_review = ABR_REVIEW_UNCERTAIN;
-    else if (search->networks) compare_with_networks(search->networks, advice);
+    *advice = (abr_advice){sizeof *advice, 1, abr_nan(), ABR_THRESHOLD_INCONCLUSIVE, abr_nan(), 0};
+    float next_db = next_level(search, advice);
+    if (next_db == ABR_BELOW_ALL) next_db = convincing_level(search, advice);
+    if (next_db != ABR_BELOW_ALL) {
+        *advice = (abr_advice){.struct_size = sizeof *advice,
+                               .next_db = next_db,
+                               .threshold_db = abr_nan(),
+                               .needs_review = ABR_REVIEW_UNCERTAIN};
+    } else if (search->networks) {
+        compare_with_networks(search->networks, advice);
+    }
     return ABR_OK;
 }

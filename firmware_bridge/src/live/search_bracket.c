@@ -85,7 +85,8 @@ static void conclude_heard(const abr_search *search, bracket found, abr_advice *
     const abr_progress *under = outcome_under(search, found.confirmed_db);
     advice->status = under ? ABR_THRESHOLD_FOUND : ABR_THRESHOLD_AT_OR_BELOW_LOWEST;
     advice->threshold_db = found.confirmed_db;
-    if (under && under->decision != ABR_DECISION_NO_RESPONSE) {
+    /* A threshold needs a firm absence 5 to 10 dB below it (NHSP 2013), or at the next level. */
+    if (under && found.silent_db < abr_minf(under->level_db, found.confirmed_db - CONFIRMING_DB)) {
         advice->needs_review = under->needs_review | ABR_REVIEW_UNCERTAIN;
     }
     if (abr_search_tally(search, ABR_BELOW_ALL, found.silent_db).responses) {

@@ -4,7 +4,10 @@
 
 #include "averager.h"
 
-#define SUSPICIOUS_P 0.05f /* under this, something like a response is there: not "no response" */
+/* "No response" needs a p-value above these. Giving up early asks for more, since at that noise
+ * a small response is often still over the first. */
+#define SUSPICIOUS_P 0.05f
+#define FUTILE_P 0.4f
 
 static uint32_t epochs_in(const abr_protocol *protocol, uint32_t sweeps) {
     return (sweeps + abr_epoch_sweeps(protocol) - 1) / abr_epoch_sweeps(protocol);
@@ -53,7 +56,8 @@ static uint32_t look(abr_averager *averager) {
     } else {
         progress->p_value = abr_hotelling_p_value(&averager->hotelling, averager->epochs);
         responds = progress->p_value * (float)averager->look_count < protocol->false_alarm_rate;
-        silent = progress->p_value > SUSPICIOUS_P && (progress->looks > 1 || last);
+        silent = last ? progress->p_value > SUSPICIOUS_P
+                      : progress->p_value > FUTILE_P && progress->looks > 1;
     }
     if (responds) return ABR_DECISION_RESPONSE;
     if (silent && quiet) return ABR_DECISION_NO_RESPONSE;
@@ -64,14 +68,11 @@ static uint32_t look(abr_averager *averager) {
 
 void abr_consider_stopping(abr_averager *averager) {
     abr_progress *progress = &averager->progress;
-    uint32_t rejected = 0;
     if (progress->decision != ABR_DECISION_CONTINUE) return;
-    for (int reason = 0; reason < ABR_REJECTED_COUNT; reason++)
-        rejected += progress->rejected[reason];
     if (averager->epochs == averager->next_look) {
         progress->decision = look(averager);
         averager->next_look = look_after(&averager->protocol, averager->epochs);
-    } else if (rejected >= averager->protocol.max_sweeps) {
+    } else if (abr_rejected_sweeps(progress) >= averager->protocol.max_sweeps) {
         progress->decision = ABR_DECISION_INCONCLUSIVE;
         progress->needs_review = ABR_REVIEW_REJECTED;
     }

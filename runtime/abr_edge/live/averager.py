@@ -55,9 +55,12 @@ class Averager:
         `polarity` is the first row's, 0 or 1; by default the rows go on taking turns.
         A decision is final, though later sweeps still improve the average.
         """
-        with np.errstate(over="ignore"):
-            rows = np.ascontiguousarray(microvolts, np.float32)
         count = self.protocol.sample_count
+        try:
+            with np.errstate(over="ignore"):
+                rows = np.ascontiguousarray(microvolts, np.float32)
+        except (TypeError, ValueError):
+            raise InputError(f"the sweeps are not numbers in rows of {count} samples") from None
         if rows.ndim > 2 or rows.shape[-1] != count:
             raise InputError(f"the sweeps have shape {rows.shape}; give rows of {count} samples")
         if polarity not in (None, 0, 1):
