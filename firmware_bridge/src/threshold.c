@@ -9,8 +9,7 @@
 #define GROWTH_RANGE_DB 20.0f /* over this range a true response grows */
 #define MIN_GROWTH 1.3f       /* of the key wave's amplitude times the trace's RMS */
 #define ALIKE 0.7f            /* a correlation that noise does not reach three times running */
-#define INVERTED_LOGIT 2.0f
-enum { SPECIES_LEVELS = 3 }; /* the loudest levels, which show the species best */
+enum { SPECIES_LEVELS = 3 };  /* neighbours that must agree on another species */
 
 static float response_logit(const abr_entry *entry) { return entry->logits[ABR_LOGIT_RESPONSE]; }
 
@@ -84,16 +83,25 @@ static int window_is_short(abr_series *series, uint32_t count) {
     return abr_position_ms(settings, end) < key_latency_ms(settings, silent - 1) + needed_ms;
 }
 
+static int looks_foreign(abr_series *series) {
+    const abr_entry *entries = abr_series_entries(series);
+    const uint32_t span = (uint32_t)abr_min((int32_t)series->usable, SPECIES_LEVELS);
+    for (uint32_t first = 0; first + span <= series->usable; first++) {
+        float logit = 0.0f;
+        for (uint32_t i = first; i < first + span; i++) {
+            logit += entries[i].marks.logits[ABR_LOGIT_OTHER_SPECIES];
+        }
+        if (logit > DOUBT_LOGIT) return 1;
+    }
+    return 0;
+}
+
 static uint32_t doubts_about_recording(abr_series *series, uint32_t count) {
     const abr_settings *settings = abr_series_settings(series);
     const abr_entry *entries = abr_series_entries(series);
     uint32_t doubts = 0;
-    float foreign = 0.0f;
-    for (uint32_t i = 0; i < SPECIES_LEVELS && i < series->usable; i++) {
-        foreign += entries[i].marks.logits[ABR_LOGIT_OTHER_SPECIES];
-    }
-    if (foreign > DOUBT_LOGIT) doubts |= ABR_REVIEW_OTHER_SPECIES;
-    else if (entries->logits[ABR_LOGIT_INVERTED] > INVERTED_LOGIT) doubts |= ABR_REVIEW_INVERTED;
+    if (looks_foreign(series)) doubts |= ABR_REVIEW_OTHER_SPECIES;
+    else if (entries->logits[ABR_LOGIT_INVERTED] > 0.0f) doubts |= ABR_REVIEW_INVERTED;
     if (count < series->usable && window_is_short(series, count)) doubts |= ABR_REVIEW_SHORT_WINDOW;
     if (series->unit == ABR_UNIT_ARBITRARY) return doubts;
     if (!abr_within(abr_series_trace(series, entries)->rms, settings->min_uv, settings->max_uv)) {
