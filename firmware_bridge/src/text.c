@@ -44,8 +44,8 @@ const char *abr_review_text(uint32_t reason) {
     case ABR_REVIEW_ONE_LEVEL: return "only one level shows a response; confirm it at another";
     case ABR_REVIEW_NO_GROWTH:
         return "the response does not grow with level; it may be an artefact";
-    case ABR_REVIEW_LATENCY_ORDER:
-        return "a mark comes earlier at a quieter level; it may be on the wrong peak";
+    case ABR_REVIEW_MARK_JUMPS:
+        return "a mark jumps from one level to the next; it may be on the wrong peak";
     case ABR_REVIEW_INVERTED:
         return "the waveforms look upside down; check whether the electrodes are swapped";
     case ABR_REVIEW_FLAT: return "a waveform is flat and was left out; check the electrodes";

@@ -52,16 +52,25 @@ static int grows(abr_series *series, const abr_entry *loud, const abr_entry *qui
     return loud->marks.key_amplitude * rms >= MIN_GROWTH * quiet->marks.key_amplitude;
 }
 
+/* A quieter level's wave comes a little later. The shift is in units of the species' jitter_ms. */
+static int jumps(float shift, float drop_db) {
+    return shift < -1.0f || shift > 2.0f + 0.12f * drop_db;
+}
+
 static uint32_t doubts_about_response(abr_series *series, uint32_t count) {
     const abr_settings *settings = abr_series_settings(series);
     const abr_entry *loudest = abr_series_entries(series), *quietest = loudest + count - 1;
     uint32_t doubts = count == 1 ? ABR_REVIEW_ONE_LEVEL : 0;
-    float latest_ms = -FLT_MAX;
+    float latest_ms = -FLT_MAX, last_db = FLT_MAX;
     for (const abr_entry *entry = loudest; entry <= quietest; entry++) {
         if (!entry->present || !(entry->marks.visible >> settings->key_wave & 1u)) continue;
         const float latency_ms = key_latency_ms(settings, entry);
-        if (latency_ms < latest_ms - settings->jitter_ms) doubts |= ABR_REVIEW_LATENCY_ORDER;
+        if (latest_ms > -FLT_MAX &&
+            jumps((latency_ms - latest_ms) / settings->jitter_ms, last_db - entry->level_db)) {
+            doubts |= ABR_REVIEW_MARK_JUMPS;
+        }
         latest_ms = abr_maxf(latest_ms, latency_ms);
+        last_db = entry->level_db;
     }
     /* Noise at the threshold can hide growth, so there a shift in latency is proof enough. */
     const int shifts = count < series->usable &&

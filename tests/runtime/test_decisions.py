@@ -91,6 +91,14 @@ def test_a_mark_follows_the_wave_unless_its_level_is_sure(stray, odds, follows):
     assert any("wrong peak" in warning for warning in result.warnings) != follows
 
 
+@pytest.mark.parametrize(("delay_ms", "doubted"), [(0.5, False), (2.0, True)])
+def test_marks_that_leap_to_a_later_peak_need_review(delay_ms, doubted):
+    levels_db = (80, 70, 60, 50)
+    heats = [{drawn.wave_v_ms(db) + delay_ms * (db < 65): 0} for db in levels_db]
+    result = analyze(drawn.draw(levels_db=levels_db), [9] * 4, heats)
+    assert any("wrong peak" in warning for warning in result.warnings) == doubted
+
+
 def test_no_response_in_heavy_noise_or_a_short_window_needs_review():
     assert "noise is high" in analyze(drawn.draw(levels_db=(20,), noise_uv=0.5), [-9]).warnings[0]
     assert "window" in analyze(drawn.draw(levels_db=(20,), end_ms=8), [-9]).warnings[0]
