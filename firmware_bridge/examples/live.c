@@ -32,7 +32,7 @@ static void record(float above_threshold_db, int16_t *counts) {
 }
 
 int main(int argc, char **argv) {
-    static uint64_t series_memory[24 * 1024 / 8], averager_memory[8 * 1024 / 8];
+    static uint64_t series_memory[25 * 1024 / 8], averager_memory[8 * 1024 / 8];
     static const float levels_db[] = {80, 70, 60, 55, 50, 45, 40, 35, 30, 25, 20, 15, 10, 0};
     const float ear_db = argc > 1 ? (float)atof(argv[1]) : 35;
     abr_model model;

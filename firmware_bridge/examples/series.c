@@ -19,7 +19,7 @@ static int record(float *level_db, int16_t *counts) {
 }
 
 int main(void) {
-    static uint64_t memory[24 * 1024 / 8]; /* abr_series_size gives the exact need */
+    static uint64_t memory[25 * 1024 / 8]; /* abr_series_size gives the exact need */
     abr_model model;
     abr_series *series;
     check(abr_model_open(&model, abr_model_pack, abr_model_pack_size));

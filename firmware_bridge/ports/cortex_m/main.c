@@ -5,7 +5,7 @@
 #include "link.h"
 
 enum {
-    SERIES_BYTES = 24 * 1024,
+    SERIES_BYTES = 25 * 1024,
     AVERAGER_BYTES = 13 * 1024,
     MAX_SAMPLE_BYTES = 4096,
     BAUD = 115200
