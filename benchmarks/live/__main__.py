@@ -18,7 +18,7 @@ from benchmarks.live import recorded, simulated
 from benchmarks.pages import fill, model_names, table
 
 PAGE = "figures-live.md"
-SHUFFLES, RUNS, FEWER_RUNS = 200, 1000, 200
+LEVEL_RUNS, DEAF_RUNS, RUNS = 1000, 500, 100
 Mice = Mapping[str, SweepFile]
 Rows = Iterator[list[object]]
 
@@ -47,7 +47,7 @@ def in_shuffled_orders(mice: Mice) -> Rows:
     for name, experts_db in recorded.EXPERTS_DB.items():
         for method in METHODS:
             rng = np.random.default_rng(0)
-            files = (recorded.shuffled(mice[name], rng) for _ in range(SHUFFLES))
+            files = (recorded.shuffled(mice[name], rng) for _ in range(RUNS))
             runs = [recorded.run(file, experts_db, method) for file in files]
             errors_db, savings = np.array([(o.error_db, o.saving) for o in runs]).T
             yield [
@@ -60,11 +60,14 @@ def in_shuffled_orders(mice: Mice) -> Rows:
 def false_alarms(mice: Mice) -> Rows:
     yield ["Noise", *METHODS]
     for name, file in mice.items():
-        yield [f"Real: {name}", *(share(recorded.false_alarms(file, m, RUNS)) for m in METHODS)]
+        yield [
+            f"Real: {name}",
+            *(share(recorded.false_alarms(file, m, LEVEL_RUNS)) for m in METHODS),
+        ]
     for name, room in simulated.ROOMS.items():
         yield [
             f"Simulated: {name}",
-            *(share(simulated.false_alarms(room, m, RUNS)) for m in METHODS),
+            *(share(simulated.false_alarms(room, m, LEVEL_RUNS)) for m in METHODS),
         ]
 
 
@@ -88,9 +91,9 @@ def deaf_ears(_: Mice) -> Rows:
         "Unflagged",
     ]
     for name, room in simulated.ROOMS.items():
-        yield row(name, simulated.deaf_subjects(room, RUNS))
-    yield row("very noisy", simulated.deaf_subjects(simulated.VERY_NOISY, FEWER_RUNS))
-    yield row("locked artefact", simulated.impostors(RUNS))
+        yield row(name, simulated.deaf_subjects(room, LEVEL_RUNS))
+    yield row("very noisy", simulated.deaf_subjects(simulated.VERY_NOISY, RUNS))
+    yield row("locked artefact", simulated.impostors(DEAF_RUNS))
 
 
 def hearing_ears(_: Mice) -> Rows:
@@ -98,7 +101,7 @@ def hearing_ears(_: Mice) -> Rows:
     yield ["Hearing ear", "Error, dB", "Within 10 dB", "`inconclusive`", "`no_response`", "Sweeps"]
     for name, room in (simulated.ROOMS | {"very noisy": simulated.VERY_NOISY}).items():
         errors_db, statuses, sweeps = [], [], []
-        for person in simulated.hearing_subjects(room, FEWER_RUNS):
+        for person in simulated.hearing_subjects(room, RUNS):
             found, used = simulated.search(person, analyzer)
             level_db = np.nan if found.level_db is None else found.level_db
             errors_db.append(level_db - simulated.clear_db(person))

@@ -17,6 +17,7 @@
  *
  * Structs that begin with struct_size may gain fields at their end. Declare them with ABR_INIT,
  * and the program keeps working with later releases:  abr_level level = ABR_INIT(abr_level);
+ * In an array of them, struct_size is also the distance from one to the next.
  */
 #ifndef ABR_EDGE_H
 #define ABR_EDGE_H
@@ -336,7 +337,9 @@ enum {
     ABR_STRATEGY_WANG /* down until two levels fail, then a sigmoid fit; for ABR_METHOD_WANG */
 };
 
-/* A search so far. The host keeps it, and may add levels of the operator's choice. */
+/* A search so far. The host keeps it, and may add levels of the operator's choice. At most
+ * level_count + 2 averages are advised. Without `networks`, an artefact that is locked to the
+ * stimulus can pass for hearing. */
 typedef struct abr_search {
     uint32_t struct_size;
     uint32_t strategy; /* ABR_STRATEGY_x */
@@ -345,7 +348,7 @@ typedef struct abr_search {
     uint32_t level_count, outcome_count;
     const float *levels_db;        /* what may be presented, in any order. No other is advised. */
     const abr_progress *outcomes;  /* one for each average; CONTINUE counts as INCONCLUSIVE */
-    const abr_threshold *networks; /* of a series of those averages, as a check; may be null */
+    const abr_threshold *networks; /* abr_series_threshold of those averages; may be null */
 } abr_search;
 
 typedef struct abr_advice {

@@ -13,6 +13,7 @@ enum { POINTS = 1 };
 
 static int samples_are_valid(const abr_waveform *waveform) {
     const float limit = ABR_MAX_MAGNITUDE / abr_maxf(1.0f, abr_absf(waveform->scale));
+    if (waveform->format != ABR_FORMAT_FLOAT32 && limit >= -(float)INT32_MIN) return 1;
     int valid = 1;
     for (int32_t i = 0; i < (int32_t)waveform->sample_count; i++) {
         valid &= abr_within(abr_sample_at(waveform->samples, waveform->format, i), -limit, limit);

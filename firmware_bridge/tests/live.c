@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-enum { SAMPLES = 200, LEVELS = 19, MAX_OUTCOMES = 3 * LEVELS };
+enum { SAMPLES = 200, LEVELS = 19, MAX_OUTCOMES = LEVELS + 2 };
 static uint64_t memory[2048];
 static abr_progress progress = ABR_INIT(abr_progress), outcomes[MAX_OUTCOMES];
 static abr_waveform waveform = ABR_INIT(abr_waveform);
@@ -73,7 +73,8 @@ static abr_advice search_ear(abr_search *search, float threshold_db, int erratic
     for (search->outcome_count = 0;; search->outcome_count++) {
         OK(abr_search_advise(search, &advice));
         if (advice.done) return advice;
-        CHECK(search->outcome_count < MAX_OUTCOMES && advice.status == ABR_THRESHOLD_INCONCLUSIVE);
+        CHECK(search->outcome_count < search->level_count + 2 &&
+              advice.status == ABR_THRESHOLD_INCONCLUSIVE);
         CHECK(advice.next_db >= 0 && advice.next_db <= levels_db[search->level_count - 1]);
         const int truth =
             advice.next_db >= threshold_db ? ABR_DECISION_RESPONSE : ABR_DECISION_NO_RESPONSE;

@@ -7,7 +7,7 @@
 #include <arm_acle.h>
 
 /* Wider tiles spill: there are 14 registers. */
-enum { DSP_LANES = 4 };
+enum { DSP_LANES = 4, DSP_GROUPS = 4 };
 
 /* Bytes 1 and 3, widened. Compilers do not fold the rotation into the intrinsics. */
 ABR_TILE int32_t dsp_odd_unsigned(int32_t bytes) {
@@ -22,20 +22,27 @@ ABR_TILE int32_t dsp_odd_signed(int32_t bytes) {
     return pair;
 }
 
+ABR_TILE void dsp_group(const uint8_t *input, const int8_t *weights, int32_t *sums) {
+    const int32_t four = abr_load_group(input);
+    const int32_t even = (int32_t)__uxtb16((uint32_t)four), odd = dsp_odd_unsigned(four);
+    ABR_UNROLL for (int lane = 0; lane < DSP_LANES; lane++) {
+        const int32_t taps = abr_load_group(__builtin_assume_aligned(weights + 4 * lane, 4));
+        sums[lane] = __smlad(even, __sxtb16(taps), sums[lane]);
+        sums[lane] = __smlad(odd, dsp_odd_signed(taps), sums[lane]);
+    }
+    __asm__ volatile("" ::: "memory"); /* mixing two groups' steps would spill */
+}
+
 /* Out of line, so that the loop has every register to itself. */
 static __attribute__((noinline)) void dsp_tile(const uint8_t *input, const uint8_t *end,
                                                const int8_t *weights, int32_t *totals) {
     int32_t sums[DSP_LANES] = {0};
-    do {
-        const int32_t four = abr_load_group(input);
-        const int32_t even = (int32_t)__uxtb16((uint32_t)four), odd = dsp_odd_unsigned(four);
-        ABR_UNROLL for (int lane = 0; lane < DSP_LANES; lane++) {
-            const int32_t taps = abr_load_group(__builtin_assume_aligned(weights + 4 * lane, 4));
-            sums[lane] = __smlad(even, __sxtb16(taps), sums[lane]);
-            sums[lane] = __smlad(odd, dsp_odd_signed(taps), sums[lane]);
-        }
-        weights += ABR_GROUP_SIZE;
-    } while ((input += 4) != end);
+    for (; (end - input) & (4 * DSP_GROUPS - 1); input += 4, weights += ABR_GROUP_SIZE)
+        dsp_group(input, weights, sums);
+    for (; input != end; input += 4 * DSP_GROUPS, weights += DSP_GROUPS * ABR_GROUP_SIZE) {
+        ABR_UNROLL for (int i = 0; i < DSP_GROUPS; i++)
+            dsp_group(input + 4 * i, weights + i * ABR_GROUP_SIZE, sums);
+    }
     ABR_UNROLL for (int lane = 0; lane < DSP_LANES; lane++) totals[lane] = sums[lane];
 }
 
