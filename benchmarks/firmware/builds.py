@@ -21,7 +21,7 @@ def run(*command: object, timeout_s: float = TIMEOUT_S, **options) -> str:
     )
     output = done.stdout + done.stderr
     if done.returncode or "warning:" in output.replace("warning: nic", ""):
-        raise RuntimeError(f"{' '.join(done.args)}\n{output[-6000:]}")
+        raise RuntimeError(f"{' '.join(done.args)}\n{done.stdout[-2000:]}{done.stderr[-4000:]}")
     return done.stdout
 
 

@@ -41,7 +41,7 @@ def run(file: SweepFile, experts_db: float, method: str) -> Outcome:
     used = sum(p.sweeps for p in replay(file, protocol_for(file, "mouse", method=method), search))
     found = search.result().threshold
     error_db = np.nan if found.level_db is None else found.level_db - experts_db
-    saving = 1 - used / baseline_sweeps(levels_db, experts_db, FIXED_SWEEPS)
+    saving = 1 - used / baseline_sweeps(file, levels_db, experts_db, FIXED_SWEEPS)
     return Outcome(error_db, used, saving, found.needs_review)
 
 

@@ -23,7 +23,7 @@ static void record(float above_threshold_db, int16_t *counts) {
     static float noise;
     const float size = above_threshold_db < 0 ? 0 : 16 + 0.4f * above_threshold_db;
     for (int i = 0; i < SAMPLES; i++) {
-        const float t = 1000.0f * (float)i / RATE_HZ - (size ? 4.4f + 60 / size : 0);
+        const float t = 1000.0f * (float)i / RATE_HZ - (size > 0 ? 4.4f + 60 / size : 0);
         const float waves = 0.3f * peak(t + 4, 0.3f) + 0.4f * peak(t + 1.9f, 0.3f) + peak(t, 0.4f);
         random = random * 1664525u + 1013904223u;
         noise = 0.8f * noise + (float)(random >> 24) - 127.5f;

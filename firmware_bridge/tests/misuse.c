@@ -131,6 +131,8 @@ static void a_refused_waveform_changes_no_byte(void) {
         REFUSED(start_ms = wild[i], WINDOW);
         REFUSED(sample_rate_hz = wild[i], SAMPLE_RATE);
     }
+    const int32_t counts[SAMPLES] = {INT32_MIN};
+    REFUSED(samples = counts; bad.format = ABR_FORMAT_INT32; bad.scale = 1e6f, SAMPLES);
     abr_level unsized = {0};
     abr_threshold newer = {.struct_size = sizeof newer + 4};
     CHECK(abr_series_add(series, &good, &unsized) == ABR_ERROR_STRUCT_SIZE);

@@ -40,7 +40,7 @@ def test_it_shows_progress_then_the_threshold_and_the_saving(replay):
     threshold_db, used = series["threshold"]["level_db"], series["sweeps_used"]
     assert status == 0 and threshold_db in (40, 50)
     assert used == sum(average["sweeps"] for average in series["averages"])
-    assert series["baseline_sweeps"] == 6000 * (10 - threshold_db // 10)
+    assert series["baseline_sweeps"] == 2000 * (10 - threshold_db // 10)
     assert f"Threshold: {threshold_db:g} dB" in output and f"{used:,} used" in output
     assert f"Saving: {1 - used / series['baseline_sweeps']:.0%}" in output
     assert len(progress.splitlines()) == len(series["averages"])

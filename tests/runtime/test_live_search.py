@@ -31,6 +31,8 @@ def finished(search, subject):
 def test_a_real_mouse_gets_the_experts_threshold_from_a_quarter_of_the_sweeps(mice, name):
     run = partial(recorded.run, mice[name], recorded.EXPERTS_DB[name])
     ours, wangs = run("hotelling"), run("wang")
+    levels = (90 - recorded.EXPERTS_DB[name] + 10) // 5 + 1
+    assert ours.saving == 1 - ours.sweeps / (840 * levels)
     assert abs(ours.error_db) <= 5 and ours.saving >= 0.75
     assert abs(wangs.error_db) <= 5 and 0.5 < wangs.saving < ours.saving
 

@@ -58,7 +58,7 @@ def run(args: argparse.Namespace) -> int:
     result = dataclasses.replace(search.result(), subject=args.path.stem, source=str(args.path))
     used = sum(progress.sweeps for progress in search.progress)
     rejected = sum(sum(progress.rejected.values()) for progress in search.progress)
-    baseline = baseline_sweeps(levels_db, result.threshold.level_db, protocol.max_sweeps)
+    baseline = baseline_sweeps(file, levels_db, result.threshold.level_db, protocol.max_sweeps)
     # Giving up early is not a saving.
     saved = None if result.threshold.status == "inconclusive" else round(1 - used / baseline, 4)
     if args.json:
@@ -77,8 +77,8 @@ def run(args: argparse.Namespace) -> int:
     print(f"Sweeps: {used:,} used, {rejected:,} rejected.")
     if saved is not None:
         print(
-            f"Saving: {saved:.0%} of {baseline:,}, which is {protocol.max_sweeps:,} at each level "
-            f"from the loudest to {BASELINE_MARGIN_DB} dB under the result."
+            f"Saving: {saved:.0%} of {baseline:,}, which is up to {protocol.max_sweeps:,} at each "
+            f"level from the loudest to {BASELINE_MARGIN_DB} dB under the result."
         )
     return 0
 

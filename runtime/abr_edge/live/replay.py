@@ -33,7 +33,13 @@ def replay(file: SweepFile, protocol: Protocol, search: Search) -> Iterator[Prog
         yield search.progress[-1]
 
 
-def baseline_sweeps(levels_db: list[float], threshold_db: float | None, per_level: int) -> int:
-    """Fixed averaging, from the loudest level to 10 dB under the threshold."""
-    lowest_db = max(levels_db) if threshold_db is None else threshold_db
-    return per_level * sum(level_db >= lowest_db - BASELINE_MARGIN_DB for level_db in levels_db)
+def baseline_sweeps(
+    file: SweepFile, levels_db: list[float], threshold_db: float | None, per_level: int
+) -> int:
+    """Fixed averaging, from the loudest level to 10 dB under the threshold.
+
+    Sweeps that the file never had cannot be saved.
+    """
+    lowest_db = (max(levels_db) if threshold_db is None else threshold_db) - BASELINE_MARGIN_DB
+    rows = (int((file.level_db == db).sum()) for db in levels_db if db >= lowest_db)
+    return sum(min(per_level, count * file.sweeps_per_row) for count in rows)
