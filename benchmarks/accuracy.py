@@ -1,6 +1,6 @@
 """Cross-validates by subject: trains without each fold's subjects, exports, and scores on them.
 
-ABR_EDGE_DATA=... python benchmarks/accuracy.py WORK_FOLDER --species mouse
+ABR_EDGE_DATA=... python -m benchmarks.accuracy WORK_FOLDER --species mouse
 
 Trained models are kept in WORK_FOLDER and not trained again, so use one for each species and
 architecture. `--only` can then spread the folds over cores.

@@ -1,6 +1,6 @@
 """Every method on the same folds of the mouse data, as a Markdown table.
 
-ABR_EDGE_DATA=... python benchmarks/methods.py WORK_FOLDER    (the one given to accuracy.py)
+ABR_EDGE_DATA=... python -m benchmarks.methods WORK_FOLDER    (as given to benchmarks.accuracy)
 """
 
 import argparse
@@ -11,7 +11,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import torch
-from accuracy import deal, fold_model, fold_name, load
 
 from abr_edge import Analyzer, Result, Series
 from abr_edge.evaluation import LATENCY_TOLERANCE_MS, score
@@ -19,6 +18,7 @@ from abr_edge.evaluation.observations import Pair
 from abr_edge.methods import OURS, Method, find_method
 from abr_edge_models.training.data import source
 from abr_edge_models.training.recipe import Plan
+from benchmarks.accuracy import deal, fold_model, fold_name, load
 
 FOLDS = 4
 PEAK_PICKERS = (OURS, "abra", "burke")

@@ -41,7 +41,7 @@ def fit(
     best_loss, best_epoch, best = np.inf, 0, network.state_dict()
     for epoch in range(_MAX_EPOCHS):
         network.train()
-        for batch in rows[torch.randperm(len(rows))].split(_BATCH):
+        for batch in torch.split(rows[torch.randperm(len(rows))], _BATCH):
             optimiser.zero_grad()
             loss(network(x[batch]), y[batch]).backward()  # type: ignore[no-untyped-call]
             optimiser.step()

@@ -66,4 +66,4 @@ def _scaled(stack: Stack) -> Array:
 
 
 def _on_levels(levels_db: Array, calls: Array) -> Array:
-    return np.interp(_LEVELS_DB, levels_db[::-1], calls[::-1])
+    return np.asarray(np.interp(_LEVELS_DB, levels_db[::-1], calls[::-1]))

@@ -25,8 +25,8 @@ class Donor:
 
     def respond(self, rng: Rng, ear: Ear, levels_db: Array) -> Response:
         sensation_db = np.maximum(levels_db - ear.threshold_db, 0)
-        picks = np.linspace(0, len(self.rows) - 1, max(np.count_nonzero(sensation_db), 1))
-        picks = np.pad(picks.round().astype(int), (0, len(levels_db) - len(picks)), "edge")
+        spread = np.linspace(0, len(self.rows) - 1, max(int(np.count_nonzero(sensation_db)), 1))
+        picks = np.pad(spread.round().astype(int), (0, len(levels_db) - len(spread)), "edge")
         delays_ms = rng.uniform(0, 0.7) * np.exp(-sensation_db / rng.uniform(15, 40))
         onsets_ms = rng.uniform(0.95, 3.1) + delays_ms
         stretch = log_uniform(rng, 0.75, 1.15)

@@ -96,7 +96,7 @@ def _panels(figure: Any, count: int) -> list[Any]:
 
 
 def _saved(figure: Any, form: str) -> bytes:
-    lines = {}
+    lines: dict[str, Any] = {}
     for axes in figure.axes:
         axes.grid(color="0.92")
         handles, names = axes.get_legend_handles_labels()
