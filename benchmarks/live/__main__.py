@@ -18,7 +18,7 @@ from benchmarks.live import recorded, simulated
 from benchmarks.pages import fill, model_names, table
 
 PAGE = "figures-live.md"
-LEVEL_RUNS, DEAF_RUNS, RUNS = 1000, 500, 100
+MANY_RUNS, IMPOSTOR_RUNS, RUNS = 1000, 500, 100
 Mice = Mapping[str, SweepFile]
 Rows = Iterator[list[object]]
 
@@ -62,12 +62,12 @@ def false_alarms(mice: Mice) -> Rows:
     for name, file in mice.items():
         yield [
             f"Real: {name}",
-            *(share(recorded.false_alarms(file, m, LEVEL_RUNS)) for m in METHODS),
+            *(share(recorded.false_alarms(file, m, MANY_RUNS)) for m in METHODS),
         ]
     for name, room in simulated.ROOMS.items():
         yield [
             f"Simulated: {name}",
-            *(share(simulated.false_alarms(room, m, LEVEL_RUNS)) for m in METHODS),
+            *(share(simulated.false_alarms(room, m, MANY_RUNS)) for m in METHODS),
         ]
 
 
@@ -91,9 +91,9 @@ def deaf_ears(_: Mice) -> Rows:
         "Unflagged",
     ]
     for name, room in simulated.ROOMS.items():
-        yield row(name, simulated.deaf_subjects(room, LEVEL_RUNS))
+        yield row(name, simulated.deaf_subjects(room, MANY_RUNS))
     yield row("very noisy", simulated.deaf_subjects(simulated.VERY_NOISY, RUNS))
-    yield row("locked artefact", simulated.impostors(DEAF_RUNS))
+    yield row("locked artefact", simulated.impostors(IMPOSTOR_RUNS))
 
 
 def hearing_ears(_: Mice) -> Rows:

@@ -4,8 +4,9 @@
 
 #define REACH 3.0f /* of the filter, in periods of the slower of the two rates */
 
-/* Points that are worked on side by side, so that a compiler can give each a vector lane. */
-#if defined(__SSE2__) || defined(_M_X64) || defined(__aarch64__)
+/* Points that are worked on side by side, so that a compiler can give each a vector lane.
+ * On AArch64 that takes more instructions than it saves. */
+#if defined(__SSE2__) || defined(_M_X64)
 enum { POINTS = 32 };
 #else
 enum { POINTS = 1 };
