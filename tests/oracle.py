@@ -32,8 +32,16 @@ def shape(values):
     return smooth[::2]
 
 
+def fast_part(settings, values):
+    reach = round(settings.slow_ms * settings.rate_hz / 2000)
+    fast = values.copy()
+    for i in np.flatnonzero(~np.isnan(values)) if reach else ():
+        fast[i] -= np.nanmean(values[max(i - reach, 0) : i + reach + 1])
+    return fast
+
+
 def waveform_input(settings, waveform, reference):
-    own, loud = (shape(trace(settings, w)) for w in (waveform, reference))
+    own, loud = (fast_part(settings, shape(trace(settings, w))) for w in (waveform, reference))
     own_peak, loud_peak = np.nanmax(np.abs(own)), np.nanmax(np.abs(loud))
     ramp = np.where(np.isnan(own), -64 / 127, np.arange(settings.length) / settings.length)
     channels = [own / own_peak, loud / loud_peak, own / max(own_peak, loud_peak), ramp]

@@ -58,7 +58,7 @@ static int settings_are_valid(const abr_settings *s) {
            (s->waves >> s->key_wave & 1u) && abr_within(s->snap_ms, 0.0f, 2.0f) &&
            abr_within(s->jitter_ms, 0.01f, 20.0f) && abr_within(s->close_db, 0.0f, 100.0f) &&
            abr_within(s->sure_logit, 0.0f, 20.0f) && abr_within(s->min_uv, 0.0f, s->max_uv) &&
-           abr_within(s->noisy_uv, 0.0f, FLT_MAX);
+           abr_within(s->noisy_uv, 0.0f, FLT_MAX) && abr_within(s->slow_ms, 0.0f, 100.0f);
 }
 
 static int network_is_valid(const abr_pack *pack, uint32_t network) {

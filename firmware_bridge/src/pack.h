@@ -37,6 +37,7 @@ typedef struct abr_settings {
     float close_db;                  /* thresholds this close count as agreeing */
     float min_uv, max_uv;            /* the plausible RMS of the reference */
     float noisy_uv;                  /* the RMS that could hide a response */
+    float slow_ms; /* the shape loses its moving mean over this time; 0 keeps it */
 } abr_settings;
 
 typedef struct abr_known_answer {

@@ -45,6 +45,16 @@ static void detrend(const int16_t *points, int32_t count, float *values) {
     }
 }
 
+/* A high-pass with no phase shift: each value loses the mean of those within `reach` of it. */
+static void remove_slow_part(float *values, abr_span span, int32_t reach, float *sums) {
+    sums[span.first] = 0.0f;
+    for (int32_t i = span.first; i < span.end; i++) sums[i + 1] = sums[i] + values[i];
+    for (int32_t i = span.first; i < span.end; i++) {
+        const int32_t from = abr_max(i - reach, span.first), end = abr_min(i + reach + 1, span.end);
+        values[i] -= (sums[end] - sums[from]) / (float)(end - from);
+    }
+}
+
 /* Welford's update, from how far a repeat that had `share` of the weight has moved the shape.
  * It works in counts of the points, so that no unit can overflow it. */
 static void renew_noise(abr_trace *trace, const int8_t *old_shape, const float *smooth,
@@ -82,6 +92,8 @@ static void renew_shape(const abr_settings *settings, abr_trace *trace, int8_t *
         }
         smooth[i] = sum;
     }
+    const int32_t reach = abr_round(settings->slow_ms * settings->rate_hz / 2000.0f);
+    if (reach > 0) remove_slow_part(smooth, span, reach, values);
 
     if (share < 1.0f && trace->point_unit > 0.0f) renew_noise(trace, shape, smooth, share);
 

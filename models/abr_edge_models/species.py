@@ -42,5 +42,7 @@ SPECIES = {
         min_uv=0.0005,
         max_uv=200.0,
         noisy_uv=2.0,
+        # Rigs high-pass anywhere from 10 to 500 Hz, and slow noise would drown the faintest waves.
+        slow_ms=3.0,
     ),
 }

@@ -21,7 +21,7 @@ LEVEL_LOGITS = LOGITS[:2]
 SECTION_ALIGNMENT = 64
 
 _PREFIX = struct.Struct("<4s3I")
-_SETTINGS = struct.Struct("<16s4I15f")
+_SETTINGS = struct.Struct("<16s4I16f")
 _CONTENTS = struct.Struct("<4IfI")
 
 
@@ -45,6 +45,7 @@ class Settings:
     min_uv: float
     max_uv: float
     noisy_uv: float
+    slow_ms: float = 0.0
 
     def input_shape(self, network: str) -> tuple[int, int]:
         """Rows and channels."""
@@ -119,5 +120,5 @@ def _settings_fields(s: Settings) -> tuple[bytes | float, ...]:
     return (
         *(s.species.encode("ascii"), s.length, s.heat_length, waves, WAVES.index(s.key_wave)),
         *(s.rate_hz, s.start_ms, s.min_end_ms, s.snap_ms, *s.trough_ms),
-        *(s.jitter_ms, s.sure_logit, s.close_db, s.min_uv, s.max_uv, s.noisy_uv),
+        *(s.jitter_ms, s.sure_logit, s.close_db, s.min_uv, s.max_uv, s.noisy_uv, s.slow_ms),
     )
