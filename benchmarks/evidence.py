@@ -18,7 +18,6 @@ from benchmarks.firmware import (
 )
 from benchmarks.pages import fill, model_names, table
 
-PAGE = "figures-firmware.md"
 _COSTS = {
     "Flash, bytes": lambda c: f"{c.flash:,}",
     f"RAM with {costs.LEVELS} levels, bytes": lambda c: f"{c.ram:,}",
@@ -66,8 +65,8 @@ def measure_cortex_m(folder: Path, packs: Mapping[str, bytes]) -> None:
         plain[species] = costs.measure(folder, pack)
         if species == "human":
             live[species] = costs.measure_live(folder, pack)
-    fill(PAGE, "costs", cost_table("Cortex-M4", _COSTS, plain))
-    fill(PAGE, "live", cost_table("Live acquisition", _LIVE_COSTS, live))
+    fill("costs", cost_table("Cortex-M4", _COSTS, plain))
+    fill("live", cost_table("Live acquisition", _LIVE_COSTS, live))
 
 
 def arm_linux_rows(folder: Path, packs: Mapping[str, bytes]) -> Iterator[list[str]]:
@@ -87,8 +86,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as temporary:
         measure_cortex_m(Path(temporary) / "cortex-m4", packs)
         heading = ["Port", "Model", "Kernel", "Instructions per waveform", "Waveform network alone"]
-        fill(PAGE, "arm", table(heading, *arm_linux_rows(Path(temporary), packs)))
-    fill(PAGE, "models", model_names(packs))
+        fill("arm", table(heading, *arm_linux_rows(Path(temporary), packs)))
+    fill("firmware_models", model_names(packs))
 
 
 if __name__ == "__main__":

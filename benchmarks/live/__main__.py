@@ -17,7 +17,6 @@ from benchmarks.firmware import link, released_packs
 from benchmarks.live import recorded, simulated
 from benchmarks.pages import fill, model_names, table
 
-PAGE = "figures-live.md"
 MANY_RUNS, IMPOSTOR_RUNS, RUNS = 1000, 500, 100
 Mice = Mapping[str, SweepFile]
 Rows = Iterator[list[object]]
@@ -135,8 +134,8 @@ def main() -> None:
     mice = recorded.read_mice(Path(os.environ["ABR_EDGE_DATA"]))
     trials = in_file_order, in_shuffled_orders, false_alarms, deaf_ears, hearing_ears, on_the_board
     for trial in trials:
-        fill(PAGE, trial.__name__, table(*trial(mice)))
-    fill(PAGE, "models", model_names(released_packs()))
+        fill(trial.__name__, table(*trial(mice)))
+    fill("live_models", model_names(released_packs()))
 
 
 if __name__ == "__main__":

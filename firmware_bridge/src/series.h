@@ -61,6 +61,10 @@ abr_status abr_series_update(abr_series *series);
 /* Chooses each wave's candidates so that it moves smoothly down the present levels (track.c). */
 void abr_series_track(abr_series *series);
 
+/* ABR_REVIEW_x bits, given that the loudest `count` levels respond (doubts.c). */
+uint32_t abr_doubts_about_response(abr_series *series, uint32_t count);
+uint32_t abr_doubts_about_recording(abr_series *series, uint32_t count);
+
 /* From the threshold network's logits to presence, the threshold and doubts (threshold.c). */
 void abr_series_decide(abr_series *series);
 

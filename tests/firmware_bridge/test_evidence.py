@@ -3,7 +3,7 @@
 import pytest
 
 from benchmarks.firmware import BRIDGE, RENEW, released_packs, sbom
-from benchmarks.pages import DOCS, model_names
+from benchmarks.pages import FIGURES, model_names
 
 
 def holds(name, content):
@@ -19,7 +19,8 @@ def test_the_bill_of_materials_lists_the_released_packs():
     assert holds("sbom.cdx.json", sbom.bill_of_materials(released_packs())), f"it {RENEW}"
 
 
-@pytest.mark.parametrize("page", ["figures-firmware.md", "figures-live.md"])
-def test_the_figures_are_of_the_released_packs(page):
-    current = model_names(released_packs()) in (DOCS / page).read_text("utf-8")
-    assert current, f"{page} {RENEW}"
+@pytest.mark.parametrize("part", ["firmware", "live"])
+def test_the_figures_are_of_the_released_packs(part):
+    stamp = f"<!-- {part}_models -->\n{model_names(released_packs())}"
+    current = stamp in FIGURES.read_text("utf-8")
+    assert current, f"the {part} part of {FIGURES.name} {RENEW}"
