@@ -8,8 +8,8 @@ import pytest
 from abr_edge import InputError
 from abr_edge.live import Averager, Protocol, Search
 from abr_edge_models.simulator.sweeps import adult_subject
+from benchmarks.firmware import ROOT
 from benchmarks.live import average, recorded, simulated
-from benchmarks.pages import DOCS
 
 PROTOCOL = Protocol.preset("human", 320, 20_000, start_ms=-1)
 LEVELS_DB = range(0, 90, 10)
@@ -82,7 +82,7 @@ def test_a_hearing_ear_gets_its_threshold_and_its_waves(analyzer, strategy):
 
 
 def test_the_manuals_program_runs(capsys):
-    exec((DOCS / "live.md").read_text("utf-8").split("```python")[1].split("```")[0], {})
+    exec((ROOT / "docs/live.md").read_text("utf-8").split("```python")[1].split("```")[0], {})
     assert "status='found'" in capsys.readouterr().out
 
 
