@@ -11,7 +11,7 @@ from abr_edge_models.simulator import adult_series
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--seed", type=commands.positive(int), default=1, help="for another ear")
+    parser.add_argument("--seed", type=commands.positive(int), default=4, help="for another ear")
     parser.add_argument("--json", action="store_true", help="write the JSON document")
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="save its waveform table")
     commands.add_force_argument(parser)
