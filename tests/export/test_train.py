@@ -7,6 +7,7 @@ from torch import nn
 
 from abr_edge import Analyzer, InputError
 from abr_edge.output.table import as_table
+from abr_edge_export.commands import train
 from abr_edge_models.simulator import mouse_series
 from tests import drawn
 
@@ -87,6 +88,16 @@ def test_fine_tuning_reports_on_subjects_that_it_never_saw(cli, tmp_path, review
     adapted = Analyzer(model=tmp_path / "site")
     assert adapted.sha256 != Analyzer("mouse").sha256
     assert adapted.analyze(drawn.draw(drawn.mouse)).threshold.level_db == 30
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_subjects_left_out_have_their_share_of_thresholds(seed):
+    series = [
+        dataclasses.replace(drawn.draw(), subject=f"m{n}", threshold_db=30 if n < 8 else None)
+        for n in range(40)
+    ]
+    left_out = train._left_out(series, seed)
+    assert (len(left_out), sum(int(name[1:]) < 8 for name in left_out)) == (10, 2)
 
 
 @pytest.mark.parametrize(

@@ -2,13 +2,12 @@
 
 import argparse
 import logging
-import math
 import os
 import random
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from abr_edge import Analyzer, InputError, commands
+from abr_edge import Analyzer, InputError, Series, commands
 from abr_edge.evaluation import LATENCY_TOLERANCE_MS, score
 from abr_edge.files import check_target, write_file
 from abr_edge.labels import has_labels
@@ -23,8 +22,6 @@ from abr_edge_models.species import SPECIES
 if TYPE_CHECKING:
     from abr_edge_models.checkpoint import Checkpoint
     from abr_edge_models.training.data import TrainingData
-
-_TEST_SHARE = 0.25
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -123,13 +120,12 @@ def _fine_tune(args: argparse.Namespace) -> None:
     checkpoint, wave = load_checkpoint(folder, own), before.settings.key_wave
     data = _load(args, checkpoint.settings, args.data, None)
     labelled = [series for series in data.series if has_labels(series, wave)]
-    subjects = sorted({series.subject for series in labelled})
-    if len(subjects) < 2:
+    if len({series.subject for series in labelled}) < 2:
         raise InputError(
             f"{args.data[0]}: labels of at least two subjects are needed, so that one can be "
             "left out to test on; fill in the subject column, or add recordings"
         )
-    held_out = random.Random(args.seed).sample(subjects, math.ceil(len(subjects) * _TEST_SHARE))
+    held_out = _left_out(labelled, args.seed)
     plan = recipe.Plan(before.species, checkpoint.architecture, args.seed, args.effort)
     _save(recipe.fine_tune(plan, checkpoint, data.without(held_out)), args)
 
@@ -142,6 +138,14 @@ def _fine_tune(args: argparse.Namespace) -> None:
     }
     print(f"\nLeft out of this training: {printable(', '.join(sorted(held_out)))}\n")
     print(score_table(scores), end="")
+
+
+def _left_out(labelled: list[Series], seed: int) -> list[str]:
+    """A quarter of the subjects with a threshold, and of those with marks alone."""
+    subjects = sorted({series.subject for series in labelled})
+    rated = {series.subject for series in labelled if series.threshold_db is not None}
+    random.Random(seed).shuffle(subjects)
+    return sorted(subjects, key=lambda subject: subject not in rated)[1::4]
 
 
 def _load(
