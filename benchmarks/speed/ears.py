@@ -16,5 +16,5 @@ _CASES = {
 
 def typical_series(species: str) -> Series:
     ear, recorder, noise_uv = _CASES[species]
-    levels_db, rng = 85 - 5.0 * np.arange(LEVELS), np.random.default_rng(0)
+    levels_db, rng = 85 - 5.0 * np.arange(LEVELS), np.random.default_rng(4)
     return record(rng, ear, recorder, levels_db, noise_uv, species=PHYSIOLOGY[species])
