@@ -19,6 +19,7 @@ from abr_edge.methods import OURS, Method, find_method
 from abr_edge_models.training.data import source
 from abr_edge_models.training.recipe import Plan
 from benchmarks.accuracy import deal, fold_model, fold_name, load
+from benchmarks.pages import table
 
 FOLDS = 4
 PEAK_PICKERS = (OURS, "abra", "burke")
@@ -56,7 +57,7 @@ def true_to_scale(series: Series) -> Series:
     return dataclasses.replace(series, waveforms=waveforms)
 
 
-def row(name: str, work: Path, loaded: tuple) -> str:
+def row(name: str, work: Path, loaded: tuple) -> list[str]:
     data, labelled, noise = loaded
     pairs: dict[str, list[Pair]] = defaultdict(list)
     seconds, count = 0.0, 0
@@ -88,7 +89,7 @@ def row(name: str, work: Path, loaded: tuple) -> str:
     false = quiet.rates["deaf_given_threshold"]
     cells += [f"{real.estimates['threshold_bias_db'].value:+.1f}", f"{false.count}/{false.total}"]
     cells += [f"{method.size_bytes() / 1024:,.0f}", f"{1000 * seconds / count:.3g}"]
-    return f"| {' | '.join(cells)} |"
+    return cells
 
 
 def main() -> None:
@@ -98,10 +99,8 @@ def main() -> None:
     args = parser.parse_args()
     torch.set_num_threads(1)
     heading = ["Method", *COLUMNS, "Bias dB", "Noise given a threshold", "KiB", "ms per series"]
-    print(f"| {' | '.join(heading)} |\n|{'---|' * len(heading)}")
     loaded = load("mouse")
-    for name in args.only:
-        print(row(name, args.work, loaded), flush=True)
+    print(table(heading, *(row(name, args.work, loaded) for name in args.only)))
 
 
 if __name__ == "__main__":

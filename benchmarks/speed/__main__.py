@@ -9,16 +9,12 @@ from abr_edge.pack import NETWORKS
 from abr_edge.resources import released_model
 from abr_edge_models.checkpoint import load_checkpoint
 from abr_edge_models.species import SPECIES
+from benchmarks.pages import table
 from benchmarks.speed import contenders
 from benchmarks.speed.ears import LEVELS, typical_series
 from benchmarks.speed.turns import take_turns
 
 PAPER = "onnxruntime, float"
-
-
-def table(heading: list[str], rows: list[list[str]]) -> None:
-    lines = [heading, ["---"] * len(heading), *rows]
-    print(*(f"| {' | '.join(line)} |" for line in lines), sep="\n", end="\n\n")
 
 
 def entrants(species: str, network: str) -> dict[str, contenders.Contender]:
@@ -65,18 +61,17 @@ def main() -> None:
     peaks = {name: loop() / us[name] for name, loop in loops.items()}
     rates = "".join(f"; peak of `{name}` {rate / 1e3:.0f} GMAC/s" for name, rate in peaks.items())
     print(f"{timing.cpu_name()}{rates}.\n")
-    table(
-        ["Network", "Runtime", "Alone, µs", "Call, µs", "Speed against best peer", "Of peak"],
-        [r for key, field in fields.items() for r in network_rows(*key, list(field), us, peaks)],
-    )
-    table(["The paper's network", "ms"], [[name, f"{us[name] / 1e3:.2f}"] for name in paper])
+    heading = ["Network", "Runtime", "Alone, µs", "Call, µs", "Speed against best peer", "Of peak"]
+    rows = [r for key, field in fields.items() for r in network_rows(*key, list(field), us, peaks)]
+    print(table(heading, *rows))
+    print(table(["The paper's network", "ms"], *([n, f"{us[n] / 1e3:.2f}"] for n in paper)))
     rows = []
     for key in analyses:
         each, tail = us[key] / LEVELS, np.percentile(spent[key], 99)
         figures = f"{each:.1f}", f"{us[PAPER] / each:.0f}", f"{tail:.0f}", f"{tail / us[PAPER]:.2f}"
         rows.append([f"{key[0]}, `{key[1]}`", *figures])
     heading = ["Per waveform, µs", "Times as fast", "Series, 99th percentile, µs", "Of one pass"]
-    table(["Whole analysis", *heading], rows)
+    print(table(["Whole analysis", *heading], *rows))
 
 
 main()
