@@ -3,7 +3,6 @@
 
 #include "series.h"
 
-#define QUIET_NAN 0x7FC00000u
 #define MIN_AGREEMENT 0.9f /* of the probability must lie close to the chosen threshold */
 #define DOUBT_LOGIT 1.0f   /* evidence this strong against the decision needs a look */
 #define ALIKE 0.7f         /* a correlation that noise does not reach three times running */
@@ -87,7 +86,7 @@ static void decide(abr_series *series, abr_threshold *threshold) {
 void abr_series_decide(abr_series *series) {
     series->threshold = (abr_threshold){.struct_size = sizeof(abr_threshold),
                                         .status = ABR_THRESHOLD_INCONCLUSIVE,
-                                        .level_db = abr_from_bits(QUIET_NAN),
+                                        .level_db = abr_nan(),
                                         .level_count = series->count};
     if (series->usable < series->count) series->threshold.needs_review = ABR_REVIEW_FLAT;
     if (series->usable) decide(series, &series->threshold);

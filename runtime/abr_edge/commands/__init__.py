@@ -88,12 +88,11 @@ def add_format_argument(parser: argparse.ArgumentParser) -> None:
 
 def require_extra(extra: str, purpose: str, *modules: str) -> None:
     """Call it before the slow work."""
-    for module in modules:
-        if not importlib.util.find_spec(module):
-            raise InputError(
-                f"{purpose} needs {module}; install abr-edge with its `{extra}` extra, as in "
-                f'pip install ".[{extra}]"'
-            )
+    if missing := [module for module in modules if not importlib.util.find_spec(module)]:
+        raise InputError(
+            f"{purpose} needs {', '.join(missing)}; install abr-edge with its `{extra}` extra: "
+            f'run `pip install ".[{extra}]"` in the folder of its source'
+        )
 
 
 def open_analyzer(args: argparse.Namespace) -> Analyzer:
