@@ -25,7 +25,7 @@
 #include <stdint.h>
 
 #define ABR_VERSION_MAJOR 0
-#define ABR_VERSION_MINOR 1
+#define ABR_VERSION_MINOR 2
 #define ABR_VERSION_PATCH 0
 #define ABR_VERSION (ABR_VERSION_MAJOR * 10000 + ABR_VERSION_MINOR * 100 + ABR_VERSION_PATCH)
 
@@ -158,13 +158,29 @@ typedef struct abr_wave {
     float amplitude; /* peak to following trough, in the waveforms' unit */
 } abr_wave;
 
+/* What one level shows. Each needs evidence: ABSENT is a finding, not a lack of one. */
+enum {
+    ABR_DECISION_CONTINUE, /* only while a level is being averaged */
+    ABR_DECISION_RESPONSE,
+    ABR_DECISION_NO_RESPONSE,
+    ABR_DECISION_INCONCLUSIVE,
+    ABR_DECISION_ABSENT = ABR_DECISION_NO_RESPONSE
+};
+
 /* Levels inform each other, so a level's result can change when another is added. */
 typedef struct abr_level {
     uint32_t struct_size;
     float level_db;
-    uint32_t present;  /* 0 or 1. Only levels at or above a threshold are present. */
-    float probability; /* of a response */
+    uint32_t present;  /* 1 exactly when `decision` is RESPONSE */
+    float probability; /* of a response, by the networks */
     abr_wave waves[ABR_WAVE_COUNT];
+
+    /* Since 0.2. */
+    uint32_t decision;     /* ABR_DECISION_x: RESPONSE, ABSENT or INCONCLUSIVE */
+    uint32_t needs_review; /* ABR_REVIEW_x bits: why it is INCONCLUSIVE */
+    float p_value;  /* that noise agrees so well with its neighbours and repeats; 1 with neither */
+    float noise_uv; /* RMS; NaN if the unit is arbitrary or the level was left out */
+    abr_wave likely_waves[ABR_WAVE_COUNT]; /* of an INCONCLUSIVE level, in place of `waves` */
 } abr_level;
 
 enum {
@@ -188,18 +204,29 @@ enum {
     ABR_REVIEW_UNIT = 1 << 9,
     ABR_REVIEW_OTHER_SPECIES = 1 << 10,
     ABR_REVIEW_DISAGREEMENT = 1 << 11,
-    ABR_REVIEW_REJECTED = 1 << 12
+    ABR_REVIEW_REJECTED = 1 << 12,
+    ABR_REVIEW_REVERSED = 1 << 13,
+    ABR_REVIEW_TIME_ZERO = 1 << 14,
+    ABR_REVIEW_UNEXPLAINED = 1 << 15,
+    ABR_REVIEW_COPY = 1 << 16,
+    ABR_REVIEW_WIDE_BRACKET = 1 << 17,
+    ABR_REVIEW_UNREPEATED = 1 << 18,
+    ABR_REVIEW_UNCALIBRATED = 1 << 19
 };
 
 /* A sentence for the operator, for one ABR_REVIEW_x bit. Never null. */
 ABR_API const char *abr_review_text(uint32_t reason);
 
+/* A bracket: the threshold is at most level_db, and over absent_db. */
 typedef struct abr_threshold {
     uint32_t struct_size;
     uint32_t status;       /* ABR_THRESHOLD_x */
     float level_db;        /* NaN unless FOUND or AT_OR_BELOW_LOWEST, so never read as 0 dB */
     uint32_t needs_review; /* ABR_REVIEW_x bits; 0 when there is no doubt */
     uint32_t level_count;  /* distinct levels so far */
+
+    /* Since 0.2. */
+    float absent_db; /* the loudest ABSENT level under level_db, or that of NO_RESPONSE; else NaN */
 } abr_threshold;
 
 /* The bytes that a series of up to max_levels distinct levels needs. Errors: ARGUMENT. */
@@ -211,8 +238,9 @@ ABR_API abr_status abr_series_init(const abr_model *model, uint32_t max_levels, 
                                    uint32_t memory_size, abr_series **series);
 
 /* Adds a waveform. Levels may come in any order. A repeat is averaged into its level, over the
- * time that both cover. A new loudest level becomes the reference, and the others are analysed
- * again. `level` receives this level's result; with null, analysis waits until it is asked for.
+ * time that both cover; a copy of an earlier waveform, even a rounded one, adds nothing. A new
+ * loudest level becomes the reference, and the others are analysed again.
+ * `level` receives this level's result; with null, analysis waits until it is asked for.
  * Errors: ARGUMENT, ALIGNMENT, SAMPLE_RATE, WINDOW, SAMPLES, MIXED_UNITS, FULL; and RUNNER, after
  * which the waveform has been added. */
 ABR_API abr_status abr_series_add(abr_series *series, const abr_waveform *waveform,
@@ -275,13 +303,6 @@ typedef struct abr_protocol {
 ABR_API abr_status abr_protocol_preset(const char *species, abr_protocol *protocol);
 
 typedef struct abr_averager abr_averager;
-
-enum {
-    ABR_DECISION_CONTINUE,
-    ABR_DECISION_RESPONSE,
-    ABR_DECISION_NO_RESPONSE,
-    ABR_DECISION_INCONCLUSIVE
-};
 
 enum {
     ABR_REJECTED_INVALID, /* NaN, infinite or too large */

@@ -1,21 +1,12 @@
-/* Reasons for review that the waveforms and marks give beyond the threshold's own odds. */
 #include "maths.h"
 
-#include "series.h"
+#include "doubts.h"
 
 #define GROWTH_RANGE_DB 20.0f /* over this range a true response grows */
 #define MIN_GROWTH 1.3f       /* of the key wave's amplitude times the trace's RMS */
-#define FOREIGN_LOGIT 1.0f
-enum { SPECIES_LEVELS = 3 }; /* neighbours that must agree on another species */
-
-static float key_position(const abr_settings *settings, const abr_entry *entry) {
-    const uint32_t key = settings->key_wave;
-    const uint8_t choice = entry->marks.visible >> key & entry->present ? entry->choice[key] : 0;
-    return entry->marks.candidates[key][choice].position;
-}
 
 static float key_latency_ms(const abr_settings *settings, const abr_entry *entry) {
-    return abr_position_ms(settings, key_position(settings, entry));
+    return abr_position_ms(settings, abr_key_position(settings, entry));
 }
 
 static int grows(abr_series *series, const abr_entry *loud, const abr_entry *quiet) {
@@ -36,7 +27,7 @@ static int starts_downward(abr_series *series, const abr_entry *entry) {
     const int8_t *shape = abr_trace_shape(settings, trace);
     const abr_span span = abr_shape_span(trace);
     const int32_t peak =
-        abr_clamp(abr_round(key_position(settings, entry)), span.first, span.end - 1);
+        abr_clamp(abr_round(abr_key_position(settings, entry)), span.first, span.end - 1);
     const int32_t reach = abr_round(settings->trough_ms[ABR_WAVE_I] * settings->rate_hz / 1000.0f);
     int32_t rise = 0, fall = 0;
     for (int32_t i = 1; i <= reach; i++) {
@@ -53,7 +44,7 @@ uint32_t abr_doubts_about_response(abr_series *series, uint32_t count) {
     if (starts_downward(series, loudest)) doubts |= ABR_REVIEW_INVERTED;
     float latest_ms = -FLT_MAX, last_db = FLT_MAX;
     for (const abr_entry *entry = loudest; entry <= quietest; entry++) {
-        if (!entry->present || !(entry->marks.visible >> settings->key_wave & 1u)) continue;
+        if (!abr_shows_wave(entry, settings->key_wave)) continue;
         const float latency_ms = key_latency_ms(settings, entry);
         if (latest_ms > -FLT_MAX &&
             jumps((latency_ms - latest_ms) / settings->jitter_ms, last_db - entry->level_db)) {
@@ -68,47 +59,6 @@ uint32_t abr_doubts_about_response(abr_series *series, uint32_t count) {
     const float range_db = loudest->level_db - quietest->level_db;
     if (range_db >= GROWTH_RANGE_DB && !shifts && !grows(series, loudest, quietest)) {
         doubts |= ABR_REVIEW_NO_GROWTH;
-    }
-    return doubts;
-}
-
-/* Whether the loudest level without a response ends too soon to have shown one. */
-static int window_is_short(abr_series *series, uint32_t count) {
-    const abr_settings *settings = abr_series_settings(series);
-    const abr_entry *silent = abr_series_entries(series) + count;
-    const float end = (float)abr_shape_span(abr_series_trace(series, silent)).end;
-    if (count == 0) return end < 0.42f * (float)settings->length;
-    const float needed_ms = 0.5f * settings->trough_ms[settings->key_wave];
-    return abr_position_ms(settings, end) < key_latency_ms(settings, silent - 1) + needed_ms;
-}
-
-static int looks_foreign(abr_series *series) {
-    const abr_entry *entries = abr_series_entries(series);
-    const uint32_t span = (uint32_t)abr_min((int32_t)series->usable, SPECIES_LEVELS);
-    for (uint32_t first = 0; first + span <= series->usable; first++) {
-        float logit = 0.0f;
-        for (uint32_t i = first; i < first + span; i++) {
-            logit += entries[i].marks.logits[ABR_LOGIT_OTHER_SPECIES];
-        }
-        if (logit > FOREIGN_LOGIT) return 1;
-    }
-    return 0;
-}
-
-uint32_t abr_doubts_about_recording(abr_series *series, uint32_t count) {
-    const abr_settings *settings = abr_series_settings(series);
-    const abr_entry *entries = abr_series_entries(series);
-    uint32_t doubts = 0;
-    if (looks_foreign(series)) doubts |= ABR_REVIEW_OTHER_SPECIES;
-    else if (entries->logits[ABR_LOGIT_INVERTED] > 0.0f) doubts |= ABR_REVIEW_INVERTED;
-    if (count < series->usable && window_is_short(series, count)) doubts |= ABR_REVIEW_SHORT_WINDOW;
-    if (series->unit == ABR_UNIT_ARBITRARY) return doubts;
-    if (!abr_within(abr_series_trace(series, entries)->rms, settings->min_uv, settings->max_uv)) {
-        return doubts | ABR_REVIEW_UNIT;
-    }
-    if (count < series->usable &&
-        abr_series_trace(series, entries + count)->rms > settings->noisy_uv) {
-        doubts |= ABR_REVIEW_NOISY;
     }
     return doubts;
 }

@@ -2,56 +2,49 @@
 
 #include "inputs.h"
 
-enum { MAX_DELAY = 8 }; /* grid points by which a quieter response may lag the next louder */
+enum { OWN_CHANNEL, LOUDEST_CHANNEL, LOUDER_CHANNEL, TIME_CHANNEL };
 
-void abr_waveform_input(const abr_settings *settings, const abr_trace *trace,
-                        const abr_trace *reference, int8_t *input) {
+static void fill_channel(abr_series *series, const abr_entry *entry, int8_t *channel) {
+    const abr_settings *settings = abr_series_settings(series);
+    const int8_t *shape = abr_trace_shape(settings, abr_series_trace(series, entry));
+    for (uint32_t i = 0; i < settings->length; i++) channel[i * ABR_WAVEFORM_CHANNELS] = shape[i];
+}
+
+/* Version 1 has the level's own shape again, scaled down by its size relative to the loudest. */
+static void fill_version_1_channel(abr_series *series, const abr_trace *trace, int8_t *channel) {
+    const abr_settings *settings = abr_series_settings(series);
     const int8_t *shape = abr_trace_shape(settings, trace);
-    const int8_t *reference_shape = abr_trace_shape(settings, reference);
-    const int32_t length = (int32_t)settings->length;
-    const abr_span span = abr_shape_span(trace);
-    const float relative = trace->shape_unit / abr_maxf(trace->shape_unit, reference->shape_unit);
+    const float loudest_unit = abr_series_trace(series, abr_series_entries(series))->shape_unit;
+    const float relative = trace->shape_unit / abr_maxf(trace->shape_unit, loudest_unit);
+    for (uint32_t i = 0; i < settings->length; i++) {
+        channel[i * ABR_WAVEFORM_CHANNELS] = (int8_t)abr_round((float)shape[i] * relative);
+    }
+}
+
+/* A ramp from 0 to 127, and -64 where nothing was recorded. */
+static void fill_time_channel(int32_t length, abr_span span, int8_t *channel) {
     const float ramp = 127.0f / (float)length;
-    for (int32_t i = 0; i < length; i++, input += ABR_WAVEFORM_CHANNELS) {
+    for (int32_t i = 0; i < length; i++) {
         const int32_t recorded = (i >= span.first) & (i < span.end);
-        input[0] = shape[i];
-        input[1] = reference_shape[i];
-        input[2] = (int8_t)abr_round((float)shape[i] * relative);
-        input[3] = (int8_t)(recorded * (abr_round((float)i * ramp) + 64) - 64);
+        channel[i * ABR_WAVEFORM_CHANNELS] =
+            (int8_t)(recorded * (abr_round((float)i * ramp) + 64) - 64);
     }
 }
 
-static int32_t dot(const int8_t *a, const int8_t *b, int32_t count) {
-    int32_t sum = 0;
-    for (int32_t i = 0; i < count; i++) sum += a[i] * b[i];
-    return sum;
-}
-
-static float normalised(int32_t product, int32_t energy_a, int32_t energy_b) {
-    if (energy_a <= 0 || energy_b <= 0) return 0.0f;
-    return (float)product / abr_sqrt((float)energy_a * (float)energy_b);
-}
-
-/* The product of two shapes' slopes is a second difference of their products over delay. */
-abr_likeness abr_compare(const abr_settings *settings, const abr_trace *trace,
-                         const abr_trace *louder) {
-    const int8_t *a = abr_trace_shape(settings, trace), *b = abr_trace_shape(settings, louder);
-    const int32_t length = (int32_t)settings->length;
-    int32_t products[MAX_DELAY + 3]; /* from a delay of -1 */
-    products[0] = dot(a, b + 1, length - 1);
-    for (int32_t delay = 0; delay <= MAX_DELAY + 1; delay++) {
-        products[delay + 1] = dot(a + delay, b, length - delay);
+void abr_waveform_input(abr_series *series, uint32_t index, int8_t *input) {
+    const uint32_t length = abr_series_settings(series)->length;
+    const abr_entry *loudest = abr_series_entries(series), *entry = loudest + index;
+    const abr_trace *trace = abr_series_trace(series, entry);
+    memset(input, 0, length * ABR_WAVEFORM_CHANNELS);
+    fill_channel(series, entry, input + OWN_CHANNEL);
+    fill_time_channel((int32_t)length, abr_shape_span(trace), input + TIME_CHANNEL);
+    if (series->engine.pack->version == 1) {
+        fill_channel(series, loudest, input + LOUDEST_CHANNEL);
+        fill_version_1_channel(series, trace, input + LOUDER_CHANNEL);
+    } else if (index > 0) {
+        fill_channel(series, loudest, input + LOUDEST_CHANNEL);
+        fill_channel(series, entry - 1, input + LOUDER_CHANNEL);
     }
-    int32_t best = INT32_MIN, best_slopes = INT32_MIN;
-    for (const int32_t *at = products + 1; at <= products + 1 + MAX_DELAY; at++) {
-        best = abr_max(best, *at);
-        best_slopes = abr_max(best_slopes, 2 * at[0] - at[-1] - at[1]);
-    }
-    const int32_t energy_a = dot(a, a, length), energy_b = dot(b, b, length);
-    return (abr_likeness){normalised(products[1], energy_a, energy_b),
-                          normalised(best, energy_a, energy_b),
-                          normalised(best_slopes, 2 * (energy_a - dot(a, a + 1, length - 1)),
-                                     2 * (energy_b - dot(b, b + 1, length - 1)))};
 }
 
 /* From -1 where repeats show only noise, to 1 where they agree; 0 with none to compare. */
@@ -61,36 +54,46 @@ static float replication(const abr_trace *trace) {
     return (1.0f - doubled) / (1.0f + doubled) * repeats / (repeats + 0.5f);
 }
 
-static void fill_row(abr_series *series, uint32_t index, int8_t *row) {
+static void fill_row(abr_series *series, uint32_t index, float smallest_rms, int8_t *row) {
     const abr_settings *settings = abr_series_settings(series);
     const abr_entry *entries = abr_series_entries(series), *entry = entries + index;
     const abr_entry *louder = index ? entry - 1 : entry;
     const abr_trace *trace = abr_series_trace(series, entry);
-    const float amplitude = entry->marks.key_amplitude;
-    const float position = entry->marks.candidates[settings->key_wave]->position;
-    const float louder_position = louder->marks.candidates[settings->key_wave]->position;
-    /* Each is scaled to fill about -2 to 2. The last is never 0, which tells a row from padding. */
-    const float features[ABR_THRESHOLD_CHANNELS] = {
-        replication(trace) * 2.0f,
-        entry->marks.logits[ABR_LOGIT_RESPONSE] / 4.0f,
-        entry->marks.logits[ABR_LOGIT_INVERTED] / 4.0f,
-        entry->marks.focus * 2.0f - 1.0f,
-        position / (float)settings->length * 4.0f - 2.0f,
-        (position - louder_position) / (float)MAX_DELAY,
-        entry->likeness.unshifted * 2.0f,
-        entry->likeness.shifted * 2.0f,
-        entry->likeness.slopes * 2.0f,
-        trace->rms / (trace->rms + abr_series_trace(series, entries)->rms) * 4.0f - 2.0f,
-        amplitude / trace->rms / 2.0f - 2.0f,
-        (louder->level_db - entry->level_db) / 24.0f + 0.5f};
-    for (int i = 0; i < ABR_THRESHOLD_CHANNELS; i++) {
+    const float loudest_rms = abr_series_trace(series, entries)->rms;
+    const float position = entry->marks.positions[settings->key_wave][0];
+    const float louder_position = louder->marks.positions[settings->key_wave][0];
+    /* Each is scaled to fill about -2 to 2. The step is never 0, which tells a row from padding. */
+    const float features[ABR_FEATURE_COUNT] = {
+        [ABR_FEATURE_REPLICATION] = replication(trace) * 2.0f,
+        [ABR_FEATURE_RESPONSE] = entry->marks.logits[ABR_LOGIT_RESPONSE] / 4.0f,
+        [ABR_FEATURE_INVERTED] = entry->marks.logits[ABR_LOGIT_INVERTED] / 4.0f,
+        [ABR_FEATURE_FOCUS] = entry->marks.focus * 2.0f - 1.0f,
+        [ABR_FEATURE_LATENCY] = position / (float)settings->length * 4.0f - 2.0f,
+        [ABR_FEATURE_DELAY] = (position - louder_position) / (float)ABR_MAX_DELAY,
+        [ABR_FEATURE_UNSHIFTED_LIKENESS] = entry->likeness.unshifted * 2.0f,
+        [ABR_FEATURE_LIKENESS] = entry->likeness.shifted * 2.0f,
+        [ABR_FEATURE_SLOPE_LIKENESS] = entry->likeness.slopes * 2.0f,
+        [ABR_FEATURE_SIZE] = trace->rms / (trace->rms + loudest_rms) * 4.0f - 2.0f,
+        [ABR_FEATURE_PROMINENCE] = entry->marks.key_amplitude / trace->rms / 2.0f - 2.0f,
+        [ABR_FEATURE_STEP] = (louder->level_db - entry->level_db) / 24.0f + 0.5f,
+        [ABR_FEATURE_MATCH] = entry->evidence.matches[0] / 2.5f,
+        [ABR_FEATURE_SECOND_MATCH] = entry->evidence.matches[1] / 2.5f,
+        [ABR_FEATURE_SIZE_OVER_SMALLEST] = 2.0f - smallest_rms / trace->rms * 4.0f,
+        [ABR_FEATURE_NOISE_SHARE] = entry->evidence.noise / trace->rms * 2.0f - 1.0f};
+    for (uint32_t i = 0; i < abr_feature_count(series->engine.pack); i++) {
         row[i] = (int8_t)abr_round(abr_minf(abr_maxf(features[i] * 64.0f, -127.0f), 127.0f));
     }
 }
 
 void abr_threshold_input(abr_series *series, uint32_t first, int8_t *input) {
-    memset(input, 0, ABR_THRESHOLD_ROWS * ABR_THRESHOLD_CHANNELS);
+    const abr_entry *entries = abr_series_entries(series);
+    const uint32_t width = abr_feature_count(series->engine.pack);
+    float smallest_rms = FLT_MAX;
+    for (uint32_t i = 0; i < series->usable; i++) {
+        smallest_rms = abr_minf(smallest_rms, abr_series_trace(series, entries + i)->rms);
+    }
+    memset(input, 0, ABR_THRESHOLD_ROWS * width);
     for (uint32_t row = 0; row < ABR_THRESHOLD_ROWS && first + row < series->usable; row++) {
-        fill_row(series, first + row, input + row * ABR_THRESHOLD_CHANNELS);
+        fill_row(series, first + row, smallest_rms, input + row * width);
     }
 }

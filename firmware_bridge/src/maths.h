@@ -76,6 +76,23 @@ static inline float abr_exp(float x) {
     return series * abr_from_bits((uint32_t)(twos + 127) << 23);
 }
 
+/* ln x for a normal x > 0, to four digits: the exponent, and a series in the mantissa. */
+static inline float abr_log(float x) {
+    uint32_t bits;
+    memcpy(&bits, &x, sizeof bits);
+    const float mantissa = abr_from_bits((bits & 0x007FFFFFu) | 0x3F800000u);
+    const float r = (mantissa - 1.0f) / (mantissa + 1.0f), r2 = r * r;
+    const float series = 2.0f * r * (1.0f + r2 * (0.333333333f + r2 * (0.2f + r2 * 0.142857143f)));
+    return (float)((int32_t)(bits >> 23) - 127) * 0.693147181f + series;
+}
+
+/* The chance that a standard normal variable exceeds z (Borjesson and Sundberg 1979; to 0.3%). */
+static inline float abr_normal_tail(float z) {
+    const float density = 0.398942280f * abr_exp(-0.5f * z * z);
+    const float tail = density / (0.661f * abr_absf(z) + 0.339f * abr_sqrt(z * z + 5.51f));
+    return z >= 0.0f ? tail : 1.0f - tail;
+}
+
 static inline float abr_sigmoid(float logit) {
     const float odds = abr_exp(-abr_absf(logit));
     return (logit >= 0.0f ? 1.0f : odds) / (1.0f + odds);

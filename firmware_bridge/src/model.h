@@ -4,6 +4,8 @@
 
 #include "pack.h"
 
+#include <stddef.h>
+
 typedef struct abr_engine {
     uint32_t magic;
     uint32_t pack_size;
@@ -17,7 +19,11 @@ typedef struct abr_engine {
 /* Copies the handle's contents out, if it has been opened. */
 abr_status abr_model_engine(const abr_model *model, abr_engine *engine);
 
-/* When a public struct grows, its earlier sizes must be accepted here too. */
 #define ABR_SIZE_IS_KNOWN(pointer) ((pointer)->struct_size == sizeof *(pointer))
+
+/* For a struct that has grown: programs built before `first_new_field` have a shorter one, so
+ * read and write no more than its struct_size. */
+#define ABR_GROWN_SIZE_IS_KNOWN(pointer, type, first_new_field)                                    \
+    (ABR_SIZE_IS_KNOWN(pointer) || (pointer)->struct_size == offsetof(type, first_new_field))
 
 #endif

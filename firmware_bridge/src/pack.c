@@ -26,15 +26,15 @@ uint32_t abr_wave_channel(const abr_settings *settings, uint32_t wave) {
     return channel;
 }
 
-uint32_t abr_input_count(const abr_settings *settings, uint32_t network) {
-    if (network == ABR_NETWORK_THRESHOLD) return ABR_THRESHOLD_ROWS * ABR_THRESHOLD_CHANNELS;
-    return settings->length * ABR_WAVEFORM_CHANNELS;
+uint32_t abr_input_count(const abr_pack *pack, uint32_t network) {
+    if (network == ABR_NETWORK_THRESHOLD) return ABR_THRESHOLD_ROWS * abr_feature_count(pack);
+    return pack->settings.length * ABR_WAVEFORM_CHANNELS;
 }
 
-uint32_t abr_output_count(const abr_settings *settings, uint32_t network) {
-    if (network == ABR_NETWORK_THRESHOLD) return ABR_THRESHOLD_ROWS * ABR_LEVEL_LOGITS;
-    const uint32_t waves = abr_wave_channel(settings, ABR_WAVE_COUNT);
-    return settings->heat_length * waves + ABR_LOGIT_COUNT + waves;
+uint32_t abr_output_count(const abr_pack *pack, uint32_t network) {
+    if (network == ABR_NETWORK_THRESHOLD) return ABR_THRESHOLD_ROWS * abr_level_logit_count(pack);
+    const uint32_t waves = abr_wave_channel(&pack->settings, ABR_WAVE_COUNT);
+    return pack->settings.heat_length * waves + abr_logit_count(pack) + waves;
 }
 
 static int grid_is_valid(const abr_settings *s) {
@@ -66,8 +66,7 @@ static int network_is_valid(const abr_pack *pack, uint32_t network) {
     if (offset == 0) return 1;
     return offset % 4 == 0 && offset < pack->size &&
            abr_network_is_valid(abr_pack_network(pack, network), pack->size - offset,
-                                abr_input_count(&pack->settings, network),
-                                abr_output_count(&pack->settings, network));
+                                abr_input_count(pack, network), abr_output_count(pack, network));
 }
 
 static int known_answer_is_valid(const abr_pack *pack) {
@@ -81,8 +80,8 @@ abr_status abr_pack_check(const void *bytes, uint32_t size) {
     if ((uintptr_t)bytes % ABR_PACK_ALIGNMENT) return ABR_ERROR_ALIGNMENT;
     const abr_pack *pack = bytes;
     if (size < sizeof *pack || pack->magic != ABR_PACK_MAGIC) return ABR_ERROR_PACK_FORMAT;
-    if (pack->version != ABR_PACK_VERSION) return ABR_ERROR_PACK_VERSION;
-    if (pack->size != size) return ABR_ERROR_PACK_FORMAT;
+    if (pack->version > ABR_PACK_VERSION) return ABR_ERROR_PACK_VERSION;
+    if (pack->version == 0 || pack->size != size) return ABR_ERROR_PACK_FORMAT;
     if (pack->checksum !=
         abr_crc32(0, (const uint8_t *)bytes + checked_from, size - checked_from)) {
         return ABR_ERROR_PACK_CHECKSUM;

@@ -7,19 +7,44 @@
 #include "network.h"
 
 #define ABR_PACK_MAGIC 0x50524241u /* "ABRP" */
-#define ABR_PACK_VERSION 1u
+#define ABR_PACK_VERSION 2u /* the latest. Version 1 has the same layout, and other tensors. */
 
+enum { ABR_NETWORK_COUNT = 2, ABR_WAVEFORM_CHANNELS = 4, ABR_THRESHOLD_ROWS = 32 };
+
+/* The waveform network's logits are these, then one for each wave. Version 1 lacks the last. */
 enum {
-    ABR_NETWORK_COUNT = 2,
-    ABR_WAVEFORM_CHANNELS = 4,
-    ABR_THRESHOLD_ROWS = 32,
-    ABR_THRESHOLD_CHANNELS = 12
+    ABR_LOGIT_RESPONSE,
+    ABR_LOGIT_INVERTED,
+    ABR_LOGIT_OTHER_SPECIES,
+    ABR_LOGIT_MISTIMED,
+    ABR_LOGIT_COUNT
 };
 
-/* The waveform network's logits are these, then one for each wave. The threshold network gives
- * the first two for each level. */
-enum { ABR_LOGIT_RESPONSE, ABR_LOGIT_INVERTED, ABR_LOGIT_OTHER_SPECIES, ABR_LOGIT_COUNT };
-enum { ABR_LEVEL_LOGITS = 2 };
+/* The threshold network's logits for each level. Version 1 lacks the last. */
+enum { ABR_LEVEL_RESPONSE, ABR_LEVEL_INVERTED, ABR_LEVEL_REVERSED, ABR_LEVEL_LOGITS };
+
+#define ABR_NEVER_LOGIT (-16.0f) /* stands for a logit that a pack lacks */
+
+/* The threshold network's inputs for each level. Version 1 ends before ABR_FEATURE_MATCH. */
+enum {
+    ABR_FEATURE_REPLICATION,
+    ABR_FEATURE_RESPONSE,
+    ABR_FEATURE_INVERTED,
+    ABR_FEATURE_FOCUS,
+    ABR_FEATURE_LATENCY,
+    ABR_FEATURE_DELAY,
+    ABR_FEATURE_UNSHIFTED_LIKENESS,
+    ABR_FEATURE_LIKENESS,
+    ABR_FEATURE_SLOPE_LIKENESS,
+    ABR_FEATURE_SIZE,
+    ABR_FEATURE_PROMINENCE,
+    ABR_FEATURE_STEP,
+    ABR_FEATURE_MATCH,
+    ABR_FEATURE_SECOND_MATCH,
+    ABR_FEATURE_SIZE_OVER_SMALLEST,
+    ABR_FEATURE_NOISE_SHARE,
+    ABR_FEATURE_COUNT
+};
 
 typedef struct abr_settings {
     char species[16];
@@ -36,7 +61,7 @@ typedef struct abr_settings {
     float sure_logit;                /* what some level must reach before a threshold is given */
     float close_db;                  /* thresholds this close count as agreeing */
     float min_uv, max_uv;            /* the plausible RMS of the reference */
-    float noisy_uv;                  /* the RMS that could hide a response */
+    float noisy_uv;                  /* a trace with a larger RMS could hide a response */
     float slow_ms; /* the shape loses its moving mean over this time; 0 keeps it */
 } abr_settings;
 
@@ -69,7 +94,19 @@ const abr_network *abr_pack_network(const abr_pack *pack, uint32_t network);
  */
 uint32_t abr_wave_channel(const abr_settings *settings, uint32_t wave);
 
-uint32_t abr_input_count(const abr_settings *settings, uint32_t network);
-uint32_t abr_output_count(const abr_settings *settings, uint32_t network);
+uint32_t abr_input_count(const abr_pack *pack, uint32_t network);
+uint32_t abr_output_count(const abr_pack *pack, uint32_t network);
+
+static inline uint32_t abr_logit_count(const abr_pack *pack) {
+    return pack->version == 1 ? ABR_LOGIT_MISTIMED : ABR_LOGIT_COUNT;
+}
+
+static inline uint32_t abr_level_logit_count(const abr_pack *pack) {
+    return pack->version == 1 ? ABR_LEVEL_REVERSED : ABR_LEVEL_LOGITS;
+}
+
+static inline uint32_t abr_feature_count(const abr_pack *pack) {
+    return pack->version == 1 ? ABR_FEATURE_MATCH : ABR_FEATURE_COUNT;
+}
 
 #endif

@@ -7,6 +7,10 @@ enum { HEAT_REACH = 3 };       /* points on each side of a candidate that set it
 #define MIN_FOCUS 0.4f         /* a lesser wave whose heat is more spread than this is left out */
 #define KEY_WAVE_LOGIT (-2.0f) /* the key wave is marked unless it is clearly not there */
 
+typedef struct abr_candidate {
+    float position, cost;
+} abr_candidate;
+
 typedef struct heat_map {
     const float *logits;
     int32_t stride;
@@ -109,25 +113,42 @@ static abr_wave measure_wave(const abr_settings *settings, const abr_trace *trac
                       .amplitude = (float)(points[peak] - points[trough]) * trace->point_unit};
 }
 
-void abr_find_marks(const abr_settings *settings, const abr_trace *trace, const float *output,
+/* Gives the focus. */
+static float keep_candidates(const abr_settings *settings, heat_map map, uint32_t wave,
+                             abr_marks *marks) {
+    abr_candidate best[ABR_CANDIDATES];
+    for (int rank = 0; rank < ABR_CANDIDATES; rank++) best[rank] = (abr_candidate){0.0f, FLT_MAX};
+    const float focus = settings->heat_length == 1 ? read_position(settings, map, best)
+                                                   : find_candidates(map, best);
+    for (int rank = 0; rank < ABR_CANDIDATES; rank++) {
+        const float cost = best[rank].cost;
+        marks->positions[wave][rank] = best[rank].position;
+        marks->costs[wave][rank] =
+            (uint8_t)(cost > COLD_LOGITS ? ABR_NO_CANDIDATE : abr_round(cost * ABR_COST_STEPS));
+    }
+    return focus;
+}
+
+void abr_find_marks(const abr_pack *pack, const abr_trace *trace, const float *output,
                     abr_marks *marks) {
+    const abr_settings *settings = &pack->settings;
     const uint32_t channels = abr_wave_channel(settings, ABR_WAVE_COUNT), key = settings->key_wave;
     const float *logits = output + settings->heat_length * channels;
-    memset(marks, 0, sizeof *marks);
-    memcpy(marks->logits, logits, sizeof marks->logits);
+    *marks = (abr_marks){.logits[ABR_LOGIT_MISTIMED] = ABR_NEVER_LOGIT};
+    memcpy(marks->logits, logits, abr_logit_count(pack) * sizeof *logits);
     for (uint32_t wave = 0, channel = 0; wave < ABR_WAVE_COUNT; wave++) {
         if (!(settings->waves >> wave & 1u)) continue;
         const heat_map map = {output + channel, (int32_t)channels, abr_shape_span(trace), -FLT_MAX};
-        const float logit = logits[ABR_LOGIT_COUNT + channel++];
+        const float logit = logits[abr_logit_count(pack) + channel++];
         if (wave != key && logit <= 0.0f) continue;
-        abr_candidate *best = marks->candidates[wave];
-        for (int rank = 0; rank < ABR_CANDIDATES; rank++) best[rank].cost = ABR_UNLIKELY;
-        const float focus = settings->heat_length == 1 ? read_position(settings, map, best)
-                                                       : find_candidates(map, best);
-        if (wave == key ? logit > KEY_WAVE_LOGIT : focus >= MIN_FOCUS) marks->visible |= 1u << wave;
+        const float focus = keep_candidates(settings, map, wave, marks);
+        if (wave == key ? logit > KEY_WAVE_LOGIT : focus >= MIN_FOCUS) {
+            marks->visible |= (uint8_t)(1u << wave);
+        }
         if (wave == key) {
             marks->focus = focus;
-            marks->key_amplitude = measure_wave(settings, trace, wave, best->position).amplitude;
+            marks->key_amplitude =
+                measure_wave(settings, trace, wave, marks->positions[wave][0]).amplitude;
         }
     }
 }
@@ -135,14 +156,14 @@ void abr_find_marks(const abr_settings *settings, const abr_trace *trace, const 
 /* Works outwards from the key wave, which is trusted most, and drops a wave that is out of order.
  */
 void abr_measure_waves(const abr_settings *settings, const abr_trace *trace, const abr_marks *marks,
-                       const uint8_t *choice, abr_wave *waves) {
+                       uint32_t wanted, const uint8_t *choice, abr_wave *waves) {
     const uint32_t key = settings->key_wave;
     float earliest_ms = FLT_MAX, latest_ms = -FLT_MAX;
     for (uint32_t turn = 0; turn < ABR_WAVE_COUNT; turn++) {
         const uint32_t wave = turn <= key ? key - turn : turn;
-        if (!(marks->visible >> wave & 1u)) continue;
+        if (!(wanted >> wave & 1u)) continue;
         const abr_wave found =
-            measure_wave(settings, trace, wave, marks->candidates[wave][choice[wave]].position);
+            measure_wave(settings, trace, wave, marks->positions[wave][choice[wave]]);
         const float gap_ms =
             wave < key ? earliest_ms - found.latency_ms : found.latency_ms - latest_ms;
         if (gap_ms <= settings->jitter_ms) continue;

@@ -5,28 +5,27 @@
 #include "trace.h"
 
 enum { ABR_CANDIDATES = 3 };
-#define ABR_UNLIKELY 1000.0f /* the cost of a candidate that does not exist */
-
-typedef struct abr_candidate {
-    float position; /* on the network's grid */
-    float cost;     /* its log odds against the hottest */
-} abr_candidate;
+enum { ABR_COST_STEPS = 32, ABR_NO_CANDIDATE = 255 };
 
 /* What the waveform network made of one level, before the other levels have their say. */
 typedef struct abr_marks {
     float logits[ABR_LOGIT_COUNT];
     float focus;         /* the share of the key wave's heat that lies at its first candidate */
     float key_amplitude; /* at that candidate */
-    uint32_t visible;    /* a bit for each wave that is clear enough to mark */
-    abr_candidate candidates[ABR_WAVE_COUNT][ABR_CANDIDATES]; /* hottest first */
+    /* Each wave's candidates, hottest first: where on the network's grid, and their log odds
+     * against the hottest in steps of 1 / ABR_COST_STEPS. */
+    float positions[ABR_WAVE_COUNT][ABR_CANDIDATES];
+    uint8_t costs[ABR_WAVE_COUNT][ABR_CANDIDATES];
+    uint8_t visible; /* a bit for each wave that is clear enough to mark */
 } abr_marks;
 
-void abr_find_marks(const abr_settings *settings, const abr_trace *trace, const float *output,
+void abr_find_marks(const abr_pack *pack, const abr_trace *trace, const float *output,
                     abr_marks *marks);
 
-/* Fills in the visible waves, each at its chosen candidate. `waves` starts as zeros. */
+/* Fills in the waves that have a bit in `wanted`, each at its chosen candidate. `waves` starts as
+ * zeros. */
 void abr_measure_waves(const abr_settings *settings, const abr_trace *trace, const abr_marks *marks,
-                       const uint8_t *choice, abr_wave *waves);
+                       uint32_t wanted, const uint8_t *choice, abr_wave *waves);
 
 static inline float abr_position_ms(const abr_settings *settings, float position) {
     return settings->start_ms + position * 1000.0f / settings->rate_hz;

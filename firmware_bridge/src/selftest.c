@@ -1,6 +1,6 @@
 #include "maths.h"
 
-#include "series.h"
+#include "analysis.h"
 
 typedef struct witness {
     abr_series *series;

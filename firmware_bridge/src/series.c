@@ -1,7 +1,7 @@
 /* The calls that put waveforms into a series and take results out. */
 #include "maths.h"
 
-#include "series.h"
+#include "analysis.h"
 
 static abr_entry *find_level(abr_series *series, float level_db) {
     abr_entry *entries = abr_series_entries(series);
@@ -22,21 +22,43 @@ static abr_entry withdraw(abr_series *series, uint32_t index) {
 /* Marks what depends on the usable entry at `index`, or on the one that used to be there. */
 static void invalidate(abr_series *series, uint32_t index) {
     abr_entry *entries = abr_series_entries(series);
+    const uint32_t last_marked = index ? index + 1 : series->usable;
     for (uint32_t i = index; i < series->usable; i++) {
-        if (index == 0) entries[i].stale |= ABR_STALE_MARKS;
-        if (i <= index + 1) entries[i].stale |= ABR_STALE_LIKENESS;
+        if (i <= last_marked) entries[i].stale |= ABR_STALE_MARKS;
+        if (i <= last_marked + ABR_NEIGHBOURS) entries[i].stale |= ABR_STALE_EVIDENCE;
     }
+    if (index <= ABR_NEIGHBOURS && series->usable) entries->stale |= ABR_STALE_EVIDENCE;
 }
 
-static void insert(abr_series *series, float level_db, uint32_t slot) {
+static void leave_out(abr_series *series, abr_entry entry, uint32_t reason) {
+    abr_series_entries(series)[series->count++] =
+        (abr_entry){.level_db = entry.level_db, .slot = entry.slot, .doubts = reason};
+}
+
+static const abr_entry *find_copy(abr_series *series, const abr_trace *trace) {
+    const abr_entry *entries = abr_series_entries(series);
+    for (const abr_entry *entry = entries; entry < entries + series->usable; entry++) {
+        const abr_trace *other = abr_series_trace(series, entry);
+        if (abr_traces_are_copies(abr_series_settings(series), trace, other)) return entry;
+    }
+    return NULL;
+}
+
+static void insert(abr_series *series, abr_entry entry) {
     abr_entry *entries = abr_series_entries(series);
-    const abr_entry entry = {.level_db = level_db, .slot = slot, .stale = ABR_STALE_MARKS};
-    if (abr_trace_is_flat(abr_series_trace(series, &entry))) {
-        entries[series->count++] = entry;
+    const abr_trace *trace = abr_series_trace(series, &entry);
+    const abr_entry *copy = abr_trace_is_flat(trace) ? NULL : find_copy(series, trace);
+    if (abr_trace_is_flat(trace) || (copy && copy->level_db > entry.level_db)) {
+        leave_out(series, entry, copy ? ABR_REVIEW_COPY : ABR_REVIEW_FLAT);
         return;
     }
+    if (copy) {
+        const uint32_t quieter = (uint32_t)(copy - entries);
+        leave_out(series, withdraw(series, quieter), ABR_REVIEW_COPY);
+        invalidate(series, quieter);
+    }
     uint32_t index = 0;
-    while (index < series->usable && entries[index].level_db > level_db) index++;
+    while (index < series->usable && entries[index].level_db > entry.level_db) index++;
     memmove(entries + index + 1, entries + index, (series->count++ - index) * sizeof entry);
     entries[index] = entry;
     series->usable++;
@@ -49,35 +71,66 @@ static abr_status store(abr_series *series, const abr_waveform *waveform) {
     const abr_status status = abr_waveform_check(settings, waveform);
     if (status) return status;
     if (series->count && waveform->unit != series->unit) return ABR_ERROR_MIXED_UNITS;
-
-    abr_entry entry = {.slot = series->count};
     const abr_entry *repeated = find_level(series, waveform->level_db);
+    if (!repeated && series->count == series->capacity) return ABR_ERROR_FULL;
+
+    const abr_entry entry = {.level_db = waveform->level_db,
+                             .slot = (uint8_t)(repeated ? repeated->slot : series->count)};
+    const abr_scratch scratch = abr_series_scratch(series);
+    abr_incoming incoming = {.values = scratch.values,
+                             .weight = waveform->sweeps ? (float)waveform->sweeps : 1.0f,
+                             .margins = abr_measure_margins(settings, waveform, scratch.values)};
+    incoming.span = abr_resample(settings, waveform, incoming.values);
+    const abr_fingerprint fingerprint =
+        abr_take_fingerprint(settings, waveform, incoming.values, incoming.span, entry.slot);
+    if (!abr_file_fingerprint(abr_series_fingerprints(series), &fingerprint)) return ABR_OK;
+
     if (repeated) {
         const uint32_t index = (uint32_t)(repeated - abr_series_entries(series));
-        entry = withdraw(series, index);
+        withdraw(series, index);
         invalidate(series, index);
-    } else if (series->count == series->capacity) {
-        return ABR_ERROR_FULL;
     }
-    abr_trace_add(settings, abr_series_trace(series, &entry), waveform,
-                  abr_series_scratch(series).values);
-    insert(series, waveform->level_db, entry.slot);
+    abr_trace_add(series->engine.pack, abr_series_trace(series, &entry), incoming,
+                  (void *)scratch.input);
+    insert(series, entry);
     series->unit = waveform->unit;
     series->decided = 0;
     return ABR_OK;
 }
 
-static void report(abr_series *series, const abr_entry *entry, abr_level *level) {
-    *level = (abr_level){.struct_size = sizeof *level, .level_db = entry->level_db};
-    if (entry >= abr_series_entries(series) + series->usable) return;
-    level->probability = abr_sigmoid(entry->logits[ABR_LOGIT_RESPONSE]);
-    level->present = entry->present;
-    if (!entry->present) return;
-    abr_measure_waves(abr_series_settings(series), abr_series_trace(series, entry), &entry->marks,
-                      entry->choice, level->waves);
+static void describe_usable(abr_series *series, const abr_entry *entry, abr_level *level) {
+    const abr_settings *settings = abr_series_settings(series);
+    level->decision = entry->decision;
+    level->present = entry->decision == ABR_DECISION_RESPONSE;
+    level->probability = abr_sigmoid(entry->logits[ABR_LEVEL_RESPONSE]);
+    level->p_value = entry->evidence.p_value;
+    if (series->unit == ABR_UNIT_MICROVOLTS) level->noise_uv = entry->evidence.noise;
+    abr_measure_waves(settings, abr_series_trace(series, entry), &entry->marks,
+                      abr_waves_to_mark(settings, entry), entry->choice,
+                      level->present ? level->waves : level->likely_waves);
 }
 
-/* Callers count levels from the loudest, flat ones included. */
+/* The caller's struct has `size` bytes, and may be from an older header. */
+static void report(abr_series *series, const abr_entry *entry, void *target, uint32_t size) {
+    abr_level level = {.struct_size = size,
+                       .level_db = entry->level_db,
+                       .decision = ABR_DECISION_INCONCLUSIVE,
+                       .needs_review = entry->doubts,
+                       .p_value = 1.0f,
+                       .noise_uv = abr_nan()};
+    if (entry < abr_series_entries(series) + series->usable) describe_usable(series, entry, &level);
+    memcpy(target, &level, size);
+}
+
+static int level_size_is_known(const abr_level *level) {
+    return ABR_GROWN_SIZE_IS_KNOWN(level, abr_level, decision);
+}
+
+static int threshold_size_is_known(const abr_threshold *threshold) {
+    return ABR_GROWN_SIZE_IS_KNOWN(threshold, abr_threshold, absent_db);
+}
+
+/* Callers count levels from the loudest, those left out included. */
 static const abr_entry *entry_of_rank(abr_series *series, uint32_t rank) {
     const abr_entry *entries = abr_series_entries(series), *entry = entries;
     if (series->usable == series->count) return entries + rank;
@@ -92,30 +145,33 @@ static const abr_entry *entry_of_rank(abr_series *series, uint32_t rank) {
 abr_status abr_series_add(abr_series *series, const abr_waveform *waveform, abr_level *level) {
     abr_status status = waveform ? abr_series_check(series) : ABR_ERROR_NULL;
     if (status) return status;
-    if (level && !ABR_SIZE_IS_KNOWN(level)) return ABR_ERROR_STRUCT_SIZE;
+    if (level && !level_size_is_known(level)) return ABR_ERROR_STRUCT_SIZE;
     status = store(series, waveform);
     if (status || !level) return status;
     status = abr_series_update(series);
-    if (!status) report(series, find_level(series, waveform->level_db), level);
+    if (!status) report(series, find_level(series, waveform->level_db), level, level->struct_size);
     return status;
 }
 
 abr_status abr_series_threshold(abr_series *series, abr_threshold *threshold) {
     abr_status status = threshold ? abr_series_check(series) : ABR_ERROR_NULL;
     if (status) return status;
-    if (!ABR_SIZE_IS_KNOWN(threshold)) return ABR_ERROR_STRUCT_SIZE;
+    if (!threshold_size_is_known(threshold)) return ABR_ERROR_STRUCT_SIZE;
     status = abr_series_update(series);
-    if (!status) *threshold = series->threshold;
-    return status;
+    if (status) return status;
+    abr_threshold found = series->threshold;
+    found.struct_size = threshold->struct_size;
+    memcpy(threshold, &found, found.struct_size);
+    return ABR_OK;
 }
 
 abr_status abr_series_level(abr_series *series, uint32_t index, abr_level *level) {
     abr_status status = level ? abr_series_check(series) : ABR_ERROR_NULL;
     if (status) return status;
-    if (!ABR_SIZE_IS_KNOWN(level)) return ABR_ERROR_STRUCT_SIZE;
+    if (!level_size_is_known(level)) return ABR_ERROR_STRUCT_SIZE;
     if (index >= series->count) return ABR_ERROR_ARGUMENT;
     status = abr_series_update(series);
-    if (!status) report(series, entry_of_rank(series, index), level);
+    if (!status) report(series, entry_of_rank(series, index), level, level->struct_size);
     return status;
 }
 
@@ -127,15 +183,17 @@ abr_status abr_series_analyze(abr_series *series, const abr_waveform *waveforms,
     abr_status status = abr_series_check(series);
     if (status) return status;
     if (level_capacity == 0) return ABR_ERROR_MEMORY_SIZE;
-    if (!ABR_SIZE_IS_KNOWN(levels) || !ABR_SIZE_IS_KNOWN(threshold)) return ABR_ERROR_STRUCT_SIZE;
+    if (!level_size_is_known(levels) || !threshold_size_is_known(threshold))
+        return ABR_ERROR_STRUCT_SIZE;
     for (; *added < waveform_count; ++*added) {
         status = store(series, waveforms + *added);
         if (status) return status;
     }
     if (series->count > level_capacity) return ABR_ERROR_MEMORY_SIZE;
     status = abr_series_threshold(series, threshold);
+    const uint32_t level_size = levels->struct_size;
     for (uint32_t i = 0; !status && i < series->count; i++) {
-        report(series, entry_of_rank(series, i), levels + i);
+        report(series, entry_of_rank(series, i), (uint8_t *)levels + i * level_size, level_size);
     }
     return status;
 }

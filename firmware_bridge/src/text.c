@@ -22,7 +22,8 @@ const char *abr_status_text(abr_status status) {
     case ABR_ERROR_MEMORY_SIZE: return "the memory supplied is too small";
     case ABR_ERROR_ALIGNMENT: return "a pointer is misaligned";
     case ABR_ERROR_PACK_FORMAT: return "this is not a whole, valid model pack";
-    case ABR_ERROR_PACK_VERSION: return "the model pack is damaged, or needs a newer abr-edge";
+    case ABR_ERROR_PACK_VERSION:
+        return "the model pack is of a later version than this library knows";
     case ABR_ERROR_PACK_CHECKSUM: return "the model pack is damaged: its checksum is wrong";
     case ABR_ERROR_SAMPLE_RATE: return "the sample rate is outside 5 to 200 kHz";
     case ABR_ERROR_WINDOW: return "the window is too short, or starts too late";
@@ -60,6 +61,23 @@ const char *abr_review_text(uint32_t reason) {
         return "the networks and the statistics disagree; look at the waveforms";
     case ABR_REVIEW_REJECTED:
         return "most sweeps were rejected; check the electrodes, the unit and the rejection limit";
+    case ABR_REVIEW_REVERSED:
+        return "the response grows as the level falls; check whether the levels are attenuations";
+    case ABR_REVIEW_TIME_ZERO:
+        return "the waves come too early or too late; check time zero, the moment of the stimulus";
+    case ABR_REVIEW_UNEXPLAINED:
+        return "something repeats that is unlike a response; check time zero, the species and the "
+               "electrodes, and look for an artefact";
+    case ABR_REVIEW_COPY:
+        return "a level is a copy of a louder one and was left out; check the file";
+    case ABR_REVIEW_WIDE_BRACKET:
+        return "no level close under the threshold is absent, so it may be lower; record the "
+               "levels between";
+    case ABR_REVIEW_UNREPEATED:
+        return "the absence rests on one waveform; confirm it with a repeat or another level";
+    case ABR_REVIEW_UNCALIBRATED:
+        return "in an arbitrary unit, noise that hides a response cannot be ruled out; give the "
+               "real unit";
     default: return "unknown reason";
     }
 }

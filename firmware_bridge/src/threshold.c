@@ -1,13 +1,16 @@
-/* The threshold, from the threshold network's logits. */
 #include "maths.h"
 
-#include "series.h"
+#include "doubts.h"
+#include "mistakes.h"
+#include "outcomes.h"
+#include "threshold.h"
+#include "track.h"
 
-#define MIN_AGREEMENT 0.9f /* of the probability must lie close to the chosen threshold */
-#define DOUBT_LOGIT 1.0f   /* evidence this strong against the decision needs a look */
-#define ALIKE 0.7f         /* a correlation that noise does not reach three times running */
+#define MIN_AGREEMENT 0.9f   /* of the probability must lie close to the chosen threshold */
+#define DOUBT_LOGIT 1.0f     /* evidence this strong against the decision needs a look */
+#define WIDEST_STEP_DB 20.0f /* from the threshold to the absent level under it */
 
-static float response_logit(const abr_entry *entry) { return entry->logits[ABR_LOGIT_RESPONSE]; }
+static float response_logit(const abr_entry *entry) { return entry->logits[ABR_LEVEL_RESPONSE]; }
 
 /* The log odds that exactly the loudest n levels respond is the sum of their logits. */
 static uint32_t likeliest_count(const abr_entry *entries, uint32_t usable, float *best) {
@@ -37,58 +40,92 @@ static float agreement(abr_series *series, uint32_t count, float best) {
     return close / all;
 }
 
-/* Signs of a response where the threshold network sees none: the waveform network is sure of a
- * level, or quiet levels are alike and dwarf the loudest, as when levels are attenuations. */
-static int has_contrary_signs(abr_series *series) {
+/* Noise must not inherit its neighbours' confidence, so the quietest levels are dropped until one
+ * has evidence of its own. Calling a deaf ear hearing is the worst error, so one must be sure. */
+static uint32_t proven_count(abr_series *series, uint32_t count) {
+    const abr_settings *settings = abr_series_settings(series);
     const abr_entry *entries = abr_series_entries(series);
-    const float sure_logit = abr_series_settings(series)->sure_logit;
-    const float large = 2.0f * abr_series_trace(series, entries)->rms;
-    for (uint32_t i = 0, run = 0; i < series->usable; i++) {
-        const int stands_out = entries[i].likeness.shifted > ALIKE &&
-                               abr_series_trace(series, entries + i)->rms > large;
-        run = stands_out ? run + 1 : 0;
-        if (run == 3 || entries[i].marks.logits[ABR_LOGIT_RESPONSE] >= sure_logit) return 1;
+    while (count && !abr_can_be_threshold(settings, entries + count - 1)) count--;
+    for (uint32_t i = 0; i < count; i++) {
+        if (response_logit(entries + i) >= settings->sure_logit) return count;
     }
     return 0;
 }
 
-static void decide(abr_series *series, abr_threshold *threshold) {
-    const float sure_logit = abr_series_settings(series)->sure_logit;
-    abr_entry *entries = abr_series_entries(series);
-    float best, strongest = -FLT_MAX;
-    const uint32_t count = likeliest_count(entries, series->usable, &best);
+static uint32_t doubts_about_split(abr_series *series, uint32_t likeliest, uint32_t count,
+                                   float best) {
+    const abr_entry *entries = abr_series_entries(series);
     uint32_t doubts = agreement(series, count, best) < MIN_AGREEMENT ? ABR_REVIEW_UNCERTAIN : 0;
     for (uint32_t i = 0; i < series->usable; i++) {
         const float logit = response_logit(entries + i);
-        if ((i < count ? -logit : logit) > DOUBT_LOGIT) doubts |= ABR_REVIEW_INCONSISTENT;
-        if (i < count || count == 0) strongest = abr_maxf(strongest, logit);
+        if ((i < likeliest ? -logit : logit) > DOUBT_LOGIT) doubts |= ABR_REVIEW_INCONSISTENT;
     }
+    return doubts;
+}
 
-    /* Calling a deaf ear hearing is the worst error, so a threshold needs a sure response. */
-    const int responds = count > 0 && strongest >= sure_logit;
-    for (uint32_t i = 0; i < series->usable; i++) {
-        entries[i].present = responds && i < count && response_logit(entries + i) > 0.0f;
+/* Finds the absent level under the threshold, and gives the doubts about what lies between. */
+static uint32_t close_bracket(abr_series *series, uint32_t count, abr_threshold *threshold) {
+    const abr_entry *entries = abr_series_entries(series), *end = entries + series->usable;
+    const float close_db = abr_series_settings(series)->close_db;
+    const abr_entry *entry = entries + count;
+    uint32_t between = 0;
+    for (; entry < end && entry->decision != ABR_DECISION_ABSENT; entry++) between |= entry->doubts;
+    if (entry == end) return between;
+    threshold->absent_db = entry->level_db;
+    if (threshold->level_db - entry[-1].level_db > close_db) return between;
+    const int is_wide = threshold->level_db - entry->level_db > WIDEST_STEP_DB;
+    return (between & ABR_REVIEW_SHORT_WINDOW) | (is_wide ? ABR_REVIEW_WIDE_BRACKET : 0);
+}
+
+static uint32_t conclude_responding(abr_series *series, uint32_t count, abr_threshold *threshold) {
+    threshold->status =
+        count == series->usable ? ABR_THRESHOLD_AT_OR_BELOW_LOWEST : ABR_THRESHOLD_FOUND;
+    threshold->level_db = abr_series_entries(series)[count - 1].level_db;
+    return close_bracket(series, count, threshold) | abr_doubts_about_response(series, count);
+}
+
+/* No response is a finding: the loudest level must be absent, and no other may seem to respond. */
+static uint32_t conclude_silent(abr_series *series, abr_threshold *threshold) {
+    const abr_entry *loudest = abr_series_entries(series);
+    if (loudest->decision != ABR_DECISION_ABSENT) return loudest->doubts;
+    for (uint32_t i = 1; i < series->usable; i++) {
+        if (response_logit(loudest + i) > 0.0f) return ABR_REVIEW_UNCERTAIN;
     }
+    threshold->status = ABR_THRESHOLD_NO_RESPONSE;
+    threshold->absent_db = loudest->level_db;
+    const int is_alone = series->usable == 1 && !abr_series_trace(series, loudest)->repeats;
+    return (is_alone ? ABR_REVIEW_UNREPEATED : 0u) |
+           (series->unit == ABR_UNIT_ARBITRARY ? ABR_REVIEW_UNCALIBRATED : 0u);
+}
+
+static uint32_t decide(abr_series *series, abr_threshold *threshold) {
+    float best;
+    const uint32_t likeliest = likeliest_count(abr_series_entries(series), series->usable, &best);
+    uint32_t mistakes = abr_find_mistakes(series);
+    const uint32_t count = mistakes & ABR_REVIEW_REVERSED ? 0 : proven_count(series, likeliest);
+    if (!count && !(mistakes & ~(uint32_t)ABR_REVIEW_UNIT))
+        mistakes |= abr_signs_of_hearing(series);
+
+    abr_decide_responses(series, count);
     abr_series_track(series);
-    doubts |= abr_doubts_about_recording(series, count);
-    if (responds) {
-        threshold->status =
-            count == series->usable ? ABR_THRESHOLD_AT_OR_BELOW_LOWEST : ABR_THRESHOLD_FOUND;
-        threshold->level_db = entries[count - 1].level_db;
-        doubts |= abr_doubts_about_response(series, count);
-    } else if (!(doubts & (ABR_REVIEW_INVERTED | ABR_REVIEW_OTHER_SPECIES))) {
-        if (strongest > 0.0f || has_contrary_signs(series)) doubts |= ABR_REVIEW_UNCERTAIN;
-        else threshold->status = ABR_THRESHOLD_NO_RESPONSE;
-    }
-    threshold->needs_review |= doubts;
+    abr_decide_absences(series, count, mistakes);
+    if (!count && mistakes) return mistakes;
+    return mistakes | doubts_about_split(series, likeliest, count, best) |
+           (count ? conclude_responding(series, count, threshold)
+                  : conclude_silent(series, threshold));
 }
 
 void abr_series_decide(abr_series *series) {
-    series->threshold = (abr_threshold){.struct_size = sizeof(abr_threshold),
-                                        .status = ABR_THRESHOLD_INCONCLUSIVE,
-                                        .level_db = abr_nan(),
-                                        .level_count = series->count};
-    if (series->usable < series->count) series->threshold.needs_review = ABR_REVIEW_FLAT;
-    if (series->usable) decide(series, &series->threshold);
-    else if (series->count == 0) series->threshold.needs_review = ABR_REVIEW_UNCERTAIN;
+    abr_threshold threshold = {.struct_size = sizeof threshold,
+                               .status = ABR_THRESHOLD_INCONCLUSIVE,
+                               .level_db = abr_nan(),
+                               .level_count = series->count,
+                               .absent_db = abr_nan()};
+    uint32_t doubts = series->count ? 0 : ABR_REVIEW_UNCERTAIN;
+    for (uint32_t i = series->usable; i < series->count; i++) {
+        doubts |= abr_series_entries(series)[i].doubts;
+    }
+    if (series->usable) doubts |= decide(series, &threshold);
+    threshold.needs_review = doubts;
+    series->threshold = threshold;
 }

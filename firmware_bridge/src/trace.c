@@ -3,7 +3,11 @@
 #include "trace.h"
 
 #define SMALLEST_PEAK 1e-25f /* under this, scaling to counts would overflow */
-#define MAX_COUNTS 1e9f    /* repeats that cancel can leave an average far smaller than they were */
+#define MAX_COUNTS 1e9f /* repeats that cancel can leave an average far smaller than they were */
+#define MAX_CREST 7.0f  /* times the mean magnitude. Only an artefact goes higher, and is cut off. \
+                         */
+#define COPY_COUNTS 1.5f /* RMS, of the shape */
+#define COPY_SIZE_SHARE 0.02f
 #define FLAT_COUNTS 100.0f /* a shape this small is what resampling leaves of a straight line */
 
 /* One side of the resampler's filter at a quarter of its bandwidth, with a gain of 1. */
@@ -15,19 +19,6 @@ static float largest_magnitude(const float *values, abr_span span) {
     float peak = 0.0f;
     for (int32_t i = span.first; i < span.end; i++) peak = abr_maxf(peak, abr_absf(values[i]));
     return peak;
-}
-
-/* Folds the stored average into `values`, over the span that both cover. */
-static abr_span average_with(const abr_trace *trace, float weight, float *values, abr_span span) {
-    const int16_t *points = abr_trace_points(trace);
-    const float share = weight / (trace->weight + weight);
-    const float stored = (1.0f - share) * trace->point_unit;
-    span.first = abr_max(span.first, trace->span.first);
-    span.end = abr_min(span.end, trace->span.end);
-    for (int32_t i = span.first; i < span.end; i++) {
-        values[i] = share * values[i] + stored * (float)points[i];
-    }
-    return span;
 }
 
 /* The least-squares line comes from integer sums, which no order of addition can change. */
@@ -55,37 +46,19 @@ static void remove_slow_part(float *values, abr_span span, int32_t reach, float 
     }
 }
 
-/* Welford's update, from how far a repeat that had `share` of the weight has moved the shape.
- * It works in counts of the points, so that no unit can overflow it. */
-static void renew_noise(abr_trace *trace, const int8_t *old_shape, const float *smooth,
-                        float share) {
-    const abr_span span = abr_shape_span(trace);
-    const float old_unit = abr_minf(trace->shape_unit / trace->point_unit, MAX_COUNTS);
-    const float old_noise = abr_minf(trace->noise / trace->point_unit, MAX_COUNTS);
-    float moved = 0.0f;
-    for (int32_t i = span.first; i < span.end; i++) {
-        const float change = smooth[i] - old_unit * (float)old_shape[i];
-        moved += change * change;
-    }
-    moved /= (float)(span.end - span.first);
-    /* A copy moves nothing but the rounding, and must not pass for a perfect replicate. */
-    if (moved < 0.25f * old_unit * old_unit) return;
-    const float scatter = old_noise * old_noise * (float)trace->repeats + moved / share;
-    trace->noise = trace->point_unit * abr_sqrt((1.0f - share) * scatter / (float)++trace->repeats);
-}
-
-static void renew_shape(const abr_settings *settings, abr_trace *trace, int8_t *shape, float share,
-                        float *work) {
-    const int32_t count = trace->span.end - trace->span.first;
-    const abr_span span = abr_shape_span(trace);
+/* From points to the network's grid and band, at the start of `work`. */
+static void filter_points(const abr_settings *settings, const int16_t *points, abr_span covered,
+                          float *work) {
+    const int32_t count = covered.end - covered.first;
+    const abr_span span = abr_halved_span(covered);
     float *smooth = work, *values = work + settings->length + ABR_SMOOTHING_REACH;
-    detrend(abr_trace_points(trace) + trace->span.first, count, values);
+    detrend(points + covered.first, count, values);
     for (int32_t i = 1; i <= ABR_SMOOTHING_REACH; i++) {
         values[-i] = values[i];
         values[count - 1 + i] = values[count - 1 - i];
     }
     for (int32_t i = span.first; i < span.end; i++) {
-        const float *centre = values + (2 * i - trace->span.first);
+        const float *centre = values + (2 * i - covered.first);
         float sum = SMOOTHING[0] * centre[0];
         for (int32_t k = 1; k <= ABR_SMOOTHING_REACH; k++) {
             sum += SMOOTHING[k] * (centre[-k] + centre[k]);
@@ -94,41 +67,104 @@ static void renew_shape(const abr_settings *settings, abr_trace *trace, int8_t *
     }
     const int32_t reach = abr_round(settings->slow_ms * settings->rate_hz / 2000.0f);
     if (reach > 0) remove_slow_part(smooth, span, reach, values);
+}
 
-    if (share < 1.0f && trace->point_unit > 0.0f) renew_noise(trace, shape, smooth, share);
-
+static float full_scale(const abr_pack *pack, const float *smooth, abr_span span) {
     const float peak = largest_magnitude(smooth, span);
+    if (pack->version == 1) return peak;
+    float sum = 0.0f;
+    for (int32_t i = span.first; i < span.end; i++) sum += abr_absf(smooth[i]);
+    return abr_minf(peak, MAX_CREST * sum / (float)(span.end - span.first));
+}
+
+static void renew_shape(const abr_pack *pack, abr_trace *trace, float *work) {
+    const abr_settings *settings = &pack->settings;
+    int8_t *shape = (int8_t *)(trace + 1) + sizeof(int16_t) * (size_t)abr_trace_length(settings);
+    const abr_span span = abr_shape_span(trace);
+    filter_points(settings, abr_trace_points(trace), trace->span, work);
+    const float peak = full_scale(pack, work, span);
     const float gain = peak < FLAT_COUNTS ? 0.0f : 127.0f / peak;
     int32_t energy = 0;
     memset(shape, 0, settings->length);
     for (int32_t i = span.first; i < span.end; i++) {
-        shape[i] = (int8_t)abr_round(smooth[i] * gain);
+        shape[i] = (int8_t)abr_clamp(abr_round(work[i] * gain), -127, 127);
         energy += shape[i] * shape[i];
     }
     trace->shape_unit = peak < FLAT_COUNTS ? 0.0f : trace->point_unit / gain;
     trace->rms = trace->shape_unit * abr_sqrt((float)energy / (float)(span.end - span.first));
 }
 
-void abr_trace_add(const abr_settings *settings, abr_trace *trace, const abr_waveform *waveform,
-                   float *work) {
-    int16_t *points = (int16_t *)(void *)(trace + 1);
-    const float weight = waveform->sweeps ? (float)waveform->sweeps : 1.0f;
-    abr_span span = abr_resample(settings, waveform, work);
-    /* An aborted average must neither dilute its level's repeats nor cut their window. */
-    if (!abr_trace_is_flat(trace)) {
-        if (largest_magnitude(work, span) < SMALLEST_PEAK) return;
-        span = average_with(trace, weight, work, span);
-        trace->weight += weight;
-    } else {
-        *trace = (abr_trace){.weight = weight};
-    }
-    const float peak = largest_magnitude(work, span);
+/* Gives the value of one count. */
+static float to_counts(const float *values, abr_span span, int16_t *counts) {
+    const float peak = largest_magnitude(values, span);
     const float gain = peak < SMALLEST_PEAK ? 0.0f : 32767.0f / peak;
-    for (int32_t i = span.first; i < span.end; i++) points[i] = (int16_t)abr_round(work[i] * gain);
+    for (int32_t i = span.first; i < span.end; i++)
+        counts[i] = (int16_t)abr_round(values[i] * gain);
+    return peak / 32767.0f;
+}
+
+/* Welford's update, from the repeat's difference from the average, which is in counts of `unit`.
+ * It works in those counts, so that no unit can overflow it. */
+static void renew_noise(const abr_settings *settings, abr_trace *trace, const int16_t *difference,
+                        float unit, float old_share, float new_share, float *work) {
+    const abr_span span = abr_shape_span(trace);
+    filter_points(settings, difference, trace->span, work);
+    float variance = 0.0f;
+    for (int32_t i = span.first; i < span.end; i++) variance += work[i] * work[i];
+    variance /= (float)(span.end - span.first);
+    const float old_noise = abr_minf(trace->noise / unit, MAX_COUNTS);
+    const float scatter = old_noise * old_noise * (float)trace->repeats * old_share +
+                          variance * (old_share * new_share);
+    trace->noise = unit * abr_sqrt(scatter / (float)++trace->repeats);
+}
+
+/* Over the span that both cover. The repeat is rounded as the average was, and every step treats
+ * the two alike, so that a pair gives the same bits in either order. */
+static void average_with(const abr_settings *settings, abr_trace *trace, abr_incoming repeat,
+                         int16_t *spare) {
+    int16_t *points = (int16_t *)(void *)(trace + 1);
+    const float weight = trace->weight + repeat.weight;
+    const float old_share = trace->weight / weight, new_share = repeat.weight / weight;
+    const float repeat_unit = to_counts(repeat.values, repeat.span, spare);
+    const float difference_unit = trace->point_unit + repeat_unit;
+    const abr_span span = {abr_max(repeat.span.first, trace->span.first),
+                           abr_min(repeat.span.end, trace->span.end)};
+    for (int32_t i = span.first; i < span.end; i++) {
+        const float old_value = trace->point_unit * (float)points[i];
+        const float new_value = repeat_unit * (float)spare[i];
+        repeat.values[i] = old_share * old_value + new_share * new_value;
+        spare[i] = (int16_t)abr_round((new_value - old_value) / difference_unit);
+    }
     trace->span = span;
-    trace->point_unit = peak / 32767.0f;
-    renew_shape(settings, trace, (int8_t *)(points + abr_trace_length(settings)),
-                weight / trace->weight, work);
+    trace->weight = weight;
+    trace->point_unit = to_counts(repeat.values, span, points);
+    trace->margins = abr_margins_larger(trace->margins, repeat.margins);
+    renew_noise(settings, trace, spare, difference_unit, old_share, new_share, repeat.values);
+}
+
+void abr_trace_add(const abr_pack *pack, abr_trace *trace, abr_incoming incoming, int16_t *spare) {
+    if (abr_trace_is_flat(trace)) {
+        *trace = (abr_trace){
+            .span = incoming.span, .weight = incoming.weight, .margins = incoming.margins};
+        trace->point_unit = to_counts(incoming.values, incoming.span, (void *)(trace + 1));
+    } else if (largest_magnitude(incoming.values, incoming.span) < SMALLEST_PEAK) {
+        return; /* an aborted average must neither dilute its level's repeats nor cut their window
+                 */
+    } else {
+        average_with(&pack->settings, trace, incoming, spare);
+    }
+    renew_shape(pack, trace, incoming.values);
+}
+
+int abr_traces_are_copies(const abr_settings *settings, const abr_trace *a, const abr_trace *b) {
+    if (abr_absf(a->rms - b->rms) > COPY_SIZE_SHARE * abr_maxf(a->rms, b->rms)) return 0;
+    const int8_t *shape_a = abr_trace_shape(settings, a), *shape_b = abr_trace_shape(settings, b);
+    const abr_span span = abr_shape_span(a);
+    int32_t distance = 0;
+    for (uint32_t i = 0; i < settings->length; i++) {
+        distance += (shape_a[i] - shape_b[i]) * (shape_a[i] - shape_b[i]);
+    }
+    return (float)distance <= COPY_COUNTS * COPY_COUNTS * (float)(span.end - span.first);
 }
 
 float abr_trace_smoothed(const abr_trace *trace, int32_t point) {

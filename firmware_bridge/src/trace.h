@@ -2,19 +2,20 @@
 #ifndef ABR_TRACE_H
 #define ABR_TRACE_H
 
-#include "resample.h"
+#include "margins.h"
 
 /* Followed by two arrays. The points are the unsmoothed average on the trace grid, in int16 to
  * halve the memory. The shape is what the networks see: detrended, smoothed, on the network's
- * grid, and scaled so that its largest magnitude is 127. */
+ * grid, and scaled to fill the range of int8. */
 typedef struct abr_trace {
     abr_span span;
     float weight;     /* the sweeps averaged so far */
     float point_unit; /* the value of one count of the points */
     float shape_unit; /* the same for the shape; 0 if the trace is flat */
-    uint32_t repeats; /* waveforms beyond the first that differed from the average */
+    uint32_t repeats; /* waveforms beyond the first */
     float noise;      /* the RMS left in the shape, judged by how those differed */
     float rms;        /* of the shape, in the waveforms' unit */
+    abr_margins margins;
 } abr_trace;
 
 enum { ABR_SMOOTHING_REACH = 11 };
@@ -36,15 +37,30 @@ static inline const int8_t *abr_trace_shape(const abr_settings *settings, const 
     return (const int8_t *)(abr_trace_points(trace) + abr_trace_length(settings));
 }
 
+static inline abr_span abr_halved_span(abr_span span) {
+    return (abr_span){(span.first + 1) / 2, (span.end + 1) / 2};
+}
+
 static inline abr_span abr_shape_span(const abr_trace *trace) {
-    return (abr_span){(trace->span.first + 1) / 2, (trace->span.end + 1) / 2};
+    return abr_halved_span(trace->span);
 }
 
 static inline int abr_trace_is_flat(const abr_trace *trace) { return trace->shape_unit == 0.0f; }
 
-/* Averages a checked waveform into the trace, which starts as zeros, and renews the shape. */
-void abr_trace_add(const abr_settings *settings, abr_trace *trace, const abr_waveform *waveform,
-                   float *work);
+/* A waveform on the trace grid. */
+typedef struct abr_incoming {
+    float *values; /* room for abr_trace_work_count */
+    abr_span span;
+    float weight;
+    abr_margins margins;
+} abr_incoming;
+
+/* Averages a waveform into the trace, which starts as zeros, and renews the shape. It overwrites
+ * the waveform's values, and `spare`, which is as long as the points. */
+void abr_trace_add(const abr_pack *pack, abr_trace *trace, abr_incoming incoming, int16_t *spare);
+
+/* Whether two traces are the same but for rounding. */
+int abr_traces_are_copies(const abr_settings *settings, const abr_trace *a, const abr_trace *b);
 
 /* The points around `point`, low-passed as the shape is, up to a constant factor. */
 float abr_trace_smoothed(const abr_trace *trace, int32_t point);

@@ -16,7 +16,8 @@ from abr_edge_models.networks import ARCHITECTURES, find_architecture
 from abr_edge_models.networks.compact import ThresholdNetwork
 
 CHECKPOINT_FILE = "weights.safetensors"
-VERSION = 1
+VERSION = 2
+"""Version 2 adds the pack's version to the settings. Without it, that is 1."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Checkpoint:
     @classmethod
     def untrained(cls, architecture: str, settings: Settings) -> "Checkpoint":
         waveform = find_architecture(architecture)(settings)
-        networks = nn.ModuleDict({"waveform": waveform, "threshold": ThresholdNetwork()})
+        networks = nn.ModuleDict({"waveform": waveform, "threshold": ThresholdNetwork(settings)})
         return cls(architecture, settings, networks.eval())
 
     def to_bytes(self) -> bytes:
@@ -50,7 +51,7 @@ def load_checkpoint(path: Path, architecture: str | None = None) -> Checkpoint:
     try:
         with safetensors.safe_open(path, "pt") as file:
             header = json.loads((file.metadata() or {})["abr_edge"])
-        if header["version"] != VERSION:
+        if header["version"] not in range(1, VERSION + 1):
             raise InputError(f"its format is version {header['version']}; upgrade abr-edge")
         if not architecture and header["architecture"] not in ARCHITECTURES:
             raise InputError(

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abr_edge import engines
-from abr_edge.core import Core, Runner
+from abr_edge.core import Core, LaterVersionError, Runner
 from abr_edge.errors import InputError
 from abr_edge.model_folder import network_file, read_model_file, verify
 from abr_edge.pack import NETWORKS, PACK_FILE, has_networks
@@ -140,6 +140,8 @@ def _open_pack(path: Path, pack: bytes, kernel: str | None) -> Core:
         core = Core(pack, kernel)
         if has_networks(pack):
             core.selftest()
+    except LaterVersionError as error:
+        raise InputError(f"{path}: {error}; upgrade abr-edge") from None
     except InputError as error:
         raise InputError(f"{path}: {error}; copy or export the model again") from None
     if kernel and not has_networks(pack):

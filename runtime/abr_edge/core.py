@@ -2,7 +2,7 @@
 
 import ctypes
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,15 +12,19 @@ from abr_edge import library
 from abr_edge.errors import InputError
 from abr_edge.library import check
 from abr_edge.pack import NETWORKS, read_settings
-from abr_edge.results import Level, Result, Status, Threshold, Wave
+from abr_edge.results import Decision, Level, Result, Status, Threshold, Wave
 from abr_edge.series import MICROVOLTS_PER_UNIT, WAVES, Series, Waveform
 
 Runner = Callable[[str, NDArray[np.int8]], NDArray[np.float32]]
 """Takes a network's name and input; gives its outputs' real values, end to end."""
 
 STATUSES: tuple[Status, ...] = ("inconclusive", "no_response", "found", "at_or_below_lowest")
-_WAVE_FIELDS = tuple((wave, 4 + 4 * index) for index, wave in enumerate(WAVES))
+DECISIONS: dict[int, Decision] = {1: "response", 2: "absent", 3: "inconclusive"}
 _Handle = ctypes.c_uint64 * library.MODEL_WORDS
+
+
+class LaterVersionError(InputError):
+    """A model pack that only a later release can open."""
 
 
 class Core:
@@ -29,7 +33,10 @@ class Core:
     def __init__(self, pack: bytes, kernel: str | None = None) -> None:
         self._c = library.load()
         self._pack, self._model = library.aligned(pack), _Handle()
-        check(self._c.abr_model_open(self._model, self._pack, len(pack)))
+        status = self._c.abr_model_open(self._model, self._pack, len(pack))
+        if status == library.ERROR_PACK_VERSION:
+            raise LaterVersionError(library.status_text(status))
+        check(status)
         if kernel and self._c.abr_model_use_kernel(self._model, kernel.encode()):
             raise InputError(f"no kernel {kernel!r} here; use {', '.join(library.kernels())}")
         self.settings = read_settings(pack)
@@ -64,21 +71,24 @@ class Core:
         return output
 
     def analyze(self, series: Series, runner: Runner | None = None) -> Result:
-        waveforms = series.waveforms
-        if not waveforms:
+        if not series.waveforms:
             raise InputError(f"{series.name}: the series has no waveforms")
         failures: list[BaseException] = []
         model = self._model
         if runner:
             model, callback = _Handle(*model), self._callback(runner, failures)
             check(self._c.abr_model_use_runner(model, callback, None))
-        capacity = min(len({waveform.level_db for waveform in waveforms}), library.MAX_LEVELS)
+        waveforms = series.waveforms
+        level_count = len({waveform.level_db for waveform in waveforms})
+        if level_count < len(waveforms):
+            waveforms = sorted(waveforms, key=_fixed_order)
+        capacity = min(level_count, library.MAX_LEVELS)
         state = self._new_state(model, capacity)
         levels, threshold = library.sized(library.LEVEL, capacity), library.sized(library.THRESHOLD)
         added = ctypes.c_uint32()
         with np.errstate(over="ignore"):
             samples = np.concatenate([w.samples for w in waveforms], dtype=np.float32)
-        described, warnings = _describe(series, samples.ctypes.data)
+        described, warnings = _describe(waveforms, samples.ctypes.data)
         status = self._c.abr_series_analyze(
             state, described, len(waveforms), ctypes.byref(added), levels, capacity, threshold
         )
@@ -87,7 +97,7 @@ class Core:
         if status and added.value < len(waveforms):
             raise self._refusal(series, waveforms[added.value], status)
         check(status)
-        return _result(series, warnings, bytes(levels), bytes(threshold))
+        return _result(series, series.warnings + warnings, bytes(levels), bytes(threshold))
 
     def _new_state(self, model: Any, levels: int) -> Any:
         size = self.state_size(levels)
@@ -119,7 +129,7 @@ class Core:
             f"{library.MAX_SAMPLES:,} samples",
             library.ERROR_SAMPLE_RATE: f"it is {rate_hz:g} Hz; check that it is given in Hz",
             library.ERROR_WINDOW: f"it covers {waveform.start_ms:g} to {end_ms:.3g} ms; export a "
-            f"window from the stimulus to at least {needed_ms:g} ms after it",
+            f"window from the stimulus to at least {needed_ms:g} ms after it, or correct time zero",
             library.ERROR_SAMPLES: "export the recording again, or remove this waveform",
             library.ERROR_MIXED_UNITS: "give all its waveforms a real unit, or all `arbitrary`",
             library.ERROR_FULL: f"split it, since the limit is {library.MAX_LEVELS} levels",
@@ -127,13 +137,22 @@ class Core:
         return InputError(f"{place}: {library.status_text(status)}; {remedies[status]}")
 
 
-def _describe(series: Series, address: int) -> tuple[bytes, tuple[str, ...]]:
+def _fixed_order(waveform: Waveform) -> tuple[float, int, bytes, float, int]:
+    """Rounding makes an average depend slightly on the order of its repeats, so the file's order
+    is not used. The finest comes first, so that it is kept and its rounded copy is not."""
+    samples = waveform.samples
+    fineness = len(np.unique(samples))
+    return -waveform.level_db, -fineness, samples.tobytes(), waveform.start_ms, waveform.sweeps or 0
+
+
+def _describe(waveforms: Sequence[Waveform], address: int) -> tuple[bytes, tuple[str, ...]]:
     """The abr_waveform of each waveform, whose samples lie end to end from `address`."""
-    uncounted = {w.level_db for w in series.waveforms if not w.sweeps}
-    warnings, described = series.warnings, []
-    if any(w.sweeps and w.level_db in uncounted for w in series.waveforms):
-        warnings += ("some repeats of a level give no sweep count, so all count equally",)
-    for w in series.waveforms:
+    uncounted = {w.level_db for w in waveforms if not w.sweeps}
+    warnings: tuple[str, ...] = ()
+    if any(w.sweeps and w.level_db in uncounted for w in waveforms):
+        warnings = ("some repeats of a level give no sweep count, so all count equally",)
+    described = []
+    for w in waveforms:
         sweeps = 0 if w.level_db in uncounted else w.sweeps
         described.append(
             library.WAVEFORM.pack(
@@ -147,20 +166,51 @@ def _describe(series: Series, address: int) -> tuple[bytes, tuple[str, ...]]:
 
 
 def _result(series: Series, warnings: tuple[str, ...], levels: bytes, threshold: bytes) -> Result:
-    _, status, level_db, reasons, count = library.THRESHOLD.unpack(threshold)
+    _, status, level_db, reasons, count, absent_db = library.THRESHOLD.unpack(threshold)
     warnings += library.review_texts(reasons)
     calibrated = series.waveforms[0].unit != "arbitrary"
-    found = []
-    for row in library.LEVEL.iter_unpack(levels[: count * library.LEVEL.size]):
-        waves = {
-            wave: Wave(row[at + 1], row[at + 3] if calibrated else None, row[at + 2])
-            for wave, at in _WAVE_FIELDS
-            if row[at]
-        }
-        found.append(Level(round(row[1], 3), bool(row[2]), row[3], waves))
-    level_db = None if math.isnan(level_db) else round(level_db, 3)
+    rows = library.LEVEL.iter_unpack(levels[: count * library.LEVEL.size])
     return Result(
-        *(series.subject, series.session, series.ear, series.stimulus, series.source, warnings),
-        Threshold(STATUSES[status], level_db, bool(warnings)),
-        tuple(found),
+        subject=series.subject,
+        session=series.session,
+        ear=series.ear,
+        stimulus=series.stimulus,
+        source=series.source,
+        warnings=warnings,
+        threshold=Threshold(
+            status=STATUSES[status],
+            level_db=known_level(level_db),
+            needs_review=bool(warnings),
+            absent_db=known_level(absent_db),
+        ),
+        levels=tuple([_level(row, calibrated) for row in rows]),
     )
+
+
+def known_level(level_db: float) -> float | None:
+    """A level from the C library, which says "none" with NaN."""
+    return None if math.isnan(level_db) else round(level_db, 3)
+
+
+def _level(row: tuple[Any, ...], calibrated: bool) -> Level:
+    _, level_db, present, probability, waves, decision, reasons, p_value, noise_uv, likely = row
+    return Level(
+        level_db=round(level_db, 3),
+        present=bool(present),
+        probability=probability,
+        waves=_waves(waves, calibrated) if present else {},
+        decision=DECISIONS[decision],
+        p_value=p_value,
+        noise_uv=None if math.isnan(noise_uv) else noise_uv,
+        likely_waves=_waves(likely, calibrated) if reasons else {},
+        reasons=library.review_texts(reasons),
+    )
+
+
+def _waves(packed: bytes, calibrated: bool) -> dict[str, Wave]:
+    fields = zip(WAVES, library.WAVE.iter_unpack(packed), strict=True)
+    return {
+        name: Wave(latency_ms, amplitude if calibrated else None, trough_ms)
+        for name, (found, latency_ms, trough_ms, amplitude) in fields
+        if found
+    }

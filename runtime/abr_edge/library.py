@@ -12,6 +12,7 @@ from abr_edge.resources import installed
 MAX_LEVELS = 256
 MAX_SAMPLES = 1_000_000
 SELFTEST_LEVELS = 2
+ERROR_PACK_VERSION = 8
 ERROR_ARGUMENT, ERROR_SAMPLE_RATE, ERROR_WINDOW, ERROR_SAMPLES = 4, 10, 11, 12
 ERROR_MIXED_UNITS, ERROR_FULL, ERROR_RUNNER = 13, 14, 16
 
@@ -19,8 +20,9 @@ ERROR_MIXED_UNITS, ERROR_FULL, ERROR_RUNNER = 13, 14, 16
 MODEL_WORDS = 8
 MODEL_INFO = struct.Struct("4If16s16s")
 WAVEFORM = struct.Struct("4I4f2IP")
-LEVEL = struct.Struct("IfIf" + "I3f" * 5)
-THRESHOLD = struct.Struct("2If2I")
+WAVE = struct.Struct("I3f")
+LEVEL = struct.Struct(f"IfIf{5 * WAVE.size}s2I2f{5 * WAVE.size}s")
+THRESHOLD = struct.Struct("2If2If")
 PROTOCOL = struct.Struct("2I2fIf2I5fI4f2If")
 PROGRESS = struct.Struct("If3I5II5f")
 SEARCH = struct.Struct("2If3I3P")
@@ -97,6 +99,7 @@ def status_text(status: int) -> str:
     return str(load().abr_status_text(status).decode())
 
 
+@functools.lru_cache(maxsize=256)
 def review_texts(reasons: int) -> tuple[str, ...]:
     bits = (1 << bit for bit in range(reasons.bit_length()))
     return tuple(load().abr_review_text(bit).decode() for bit in bits if reasons & bit)

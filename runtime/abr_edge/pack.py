@@ -3,22 +3,28 @@
 import struct
 import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from abr_edge.series import WAVES
 
 MAGIC = b"ABRP"
-VERSION = 1
+VERSION = 2
 PACK_FILE = "model.abrpack"
 NETWORKS = ("waveform", "threshold")
 INPUT_SCALE = 1 / 64
 """The real value of one count of either network's int8 input."""
 WAVEFORM_CHANNELS = 4
-THRESHOLD_SHAPE = (32, 12)
-LOGITS = ("response", "inverted", "other_species")
-LEVEL_LOGITS = LOGITS[:2]
+THRESHOLD_ROWS = 32
 SECTION_ALIGNMENT = 64
+
+# By pack version.
+_THRESHOLD_CHANNELS = {1: 12, 2: 16}
+_LOGITS = {
+    1: ("response", "inverted", "other_species"),
+    2: ("response", "inverted", "other_species", "mistimed"),
+}
+_LEVEL_LOGITS = {1: ("response", "inverted"), 2: ("response", "inverted", "reversed")}
 
 _PREFIX = struct.Struct("<4s3I")
 _SETTINGS = struct.Struct("<16s4I16f")
@@ -27,7 +33,10 @@ _CONTENTS = struct.Struct("<4IfI")
 
 @dataclass(frozen=True)
 class Settings:
-    """How a model prepares waveforms and reads its networks. pack.h explains each field."""
+    """How a model prepares waveforms and reads its networks. pack.h explains each field.
+
+    `version` is the pack's, and fixes the networks' inputs and outputs.
+    """
 
     species: str
     length: int
@@ -46,19 +55,32 @@ class Settings:
     max_uv: float
     noisy_uv: float
     slow_ms: float = 0.0
+    version: int = 1
+
+    @property
+    def logits(self) -> tuple[str, ...]:
+        """The waveform network's, which one for each wave follows."""
+        return _LOGITS[self.version]
+
+    @property
+    def level_logits(self) -> tuple[str, ...]:
+        """The threshold network's, for each level."""
+        return _LEVEL_LOGITS[self.version]
 
     def input_shape(self, network: str) -> tuple[int, int]:
         """Rows and channels."""
-        return (self.length, WAVEFORM_CHANNELS) if network == "waveform" else THRESHOLD_SHAPE
+        if network == "waveform":
+            return self.length, WAVEFORM_CHANNELS
+        return THRESHOLD_ROWS, _THRESHOLD_CHANNELS[self.version]
 
     def output_shapes(self, network: str) -> dict[str, tuple[int, int]]:
         """Rows and channels of each output, by name, in order."""
         if network == "threshold":
-            return {"logits": (THRESHOLD_SHAPE[0], len(LEVEL_LOGITS))}
+            return {"logits": (THRESHOLD_ROWS, len(self.level_logits))}
         marks = "heat" if self.heat_length > 1 else "position"
         return {
             marks: (self.heat_length, len(self.waves)),
-            "logits": (1, len(LOGITS) + len(self.waves)),
+            "logits": (1, len(self.logits) + len(self.waves)),
         }
 
     def output_count(self, network: str) -> int:
@@ -90,7 +112,7 @@ def build_pack(
     contents = (*offsets, len(known.samples) // 4, known.sample_rate_hz, known.digest)
     _CONTENTS.pack_into(sections, _PREFIX.size + _SETTINGS.size, *contents)
     checksum = zlib.crc32(sections[_PREFIX.size :])
-    _PREFIX.pack_into(sections, 0, MAGIC, VERSION, len(sections), checksum)
+    _PREFIX.pack_into(sections, 0, MAGIC, settings.version, len(sections), checksum)
     return bytes(sections)
 
 
@@ -101,7 +123,7 @@ def read_settings(pack: bytes) -> Settings:
     )
     floats: list[Any] = [float(f"{value:.7g}") for value in stored]
     floats[4:9] = [tuple(floats[4:9])]
-    return Settings(
+    settings = Settings(
         species.rstrip(b"\0").decode("ascii", "replace"),
         length,
         heat_length,
@@ -109,6 +131,7 @@ def read_settings(pack: bytes) -> Settings:
         WAVES[key_wave],
         *floats,
     )
+    return replace(settings, version=_PREFIX.unpack_from(pack)[1])
 
 
 def has_networks(pack: bytes) -> bool:

@@ -11,7 +11,7 @@ enum { CONVINCING_TRIES = 5 }; /* from the threshold up, in all */
  */
 #define SHAPE_DOUBTS                                                                               \
     (~(uint32_t)(ABR_REVIEW_UNCERTAIN | ABR_REVIEW_INCONSISTENT | ABR_REVIEW_ONE_LEVEL |           \
-                 ABR_REVIEW_NOISY))
+                 ABR_REVIEW_NOISY | ABR_REVIEW_WIDE_BRACKET | ABR_REVIEW_UNREPEATED))
 
 abr_tally abr_search_tally(const abr_search *search, float low_db, float high_db) {
     abr_tally tally = {0, 0};
@@ -74,7 +74,8 @@ static int is_level(float level_db) { return abr_within(level_db, -1000.0f, 1000
 static abr_status check_search(const abr_search *search) {
     if (!ABR_SIZE_IS_KNOWN(search)) return ABR_ERROR_STRUCT_SIZE;
     if (!search->levels_db || (search->outcome_count && !search->outcomes)) return ABR_ERROR_NULL;
-    if (search->networks && !ABR_SIZE_IS_KNOWN(search->networks)) return ABR_ERROR_STRUCT_SIZE;
+    if (search->networks && !ABR_GROWN_SIZE_IS_KNOWN(search->networks, abr_threshold, absent_db))
+        return ABR_ERROR_STRUCT_SIZE;
     if (search->strategy > ABR_STRATEGY_WANG || search->reserved || !is_level(search->start_db) ||
         search->level_count == 0 || search->level_count > ABR_MAX_LEVELS) {
         return ABR_ERROR_ARGUMENT;

@@ -2,7 +2,7 @@
 
 from torch import Tensor, nn
 
-from abr_edge.pack import LEVEL_LOGITS, LOGITS, THRESHOLD_SHAPE, WAVEFORM_CHANNELS, Settings
+from abr_edge.pack import WAVEFORM_CHANNELS, Settings
 from abr_edge_models.networks.layers import Conv, Norm, Unfold, conv
 
 
@@ -25,7 +25,7 @@ class WaveformNetwork(nn.Module):
             Conv(32, 32, settings.length // 16, bias=False),
             Norm(32),
             nn.ReLU(),
-            Conv(32, len(LOGITS) + waves, 1),
+            Conv(32, len(settings.logits) + waves, 1),
         )
 
     def forward(self, pair: Tensor) -> tuple[Tensor, Tensor]:
@@ -38,12 +38,12 @@ class WaveformNetwork(nn.Module):
 class ThresholdNetwork(nn.Module):
     """Runs along the levels, loudest first. It sees 7 to each side; the C core allows 8."""
 
-    def __init__(self) -> None:
+    def __init__(self, settings: Settings) -> None:
         super().__init__()
         self.layers = nn.Sequential(
-            conv(THRESHOLD_SHAPE[1], 16, 3),
+            conv(settings.input_shape("threshold")[1], 16, 3),
             *(conv(16, 16, 5) for _ in range(3)),
-            Conv(16, len(LEVEL_LOGITS), 1),
+            Conv(16, len(settings.level_logits), 1),
         )
 
     def forward(self, levels: Tensor) -> tuple[Tensor]:

@@ -8,7 +8,7 @@ import dataclasses
 import torch
 from torch import Tensor, nn
 
-from abr_edge.pack import LOGITS, WAVEFORM_CHANNELS, Settings
+from abr_edge.pack import WAVEFORM_CHANNELS, Settings
 from abr_edge_models.networks.layers import conv
 
 
@@ -67,7 +67,7 @@ class DarahemNetwork(nn.Module):
             conv(64, 128, 5),
             conv(128, 128, 5, 2),
             nn.AdaptiveAvgPool1d(1),
-            nn.Conv1d(128, len(LOGITS) + waves, 1),
+            nn.Conv1d(128, len(settings.logits) + waves, 1),
         )
 
     def forward(self, pair: Tensor) -> tuple[Tensor, Tensor]:

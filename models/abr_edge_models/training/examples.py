@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from abr_edge import Series, Waveform
 from abr_edge.core import Core
 from abr_edge.labels import has_labels, is_present
-from abr_edge.pack import LEVEL_LOGITS, THRESHOLD_SHAPE, Settings, build_pack
+from abr_edge.pack import THRESHOLD_ROWS, Settings, build_pack
 from abr_edge_models.simulator import PHYSIOLOGY, random_series
 from abr_edge_models.simulator.grid import Rng, chance
 from abr_edge_models.training import harvest
@@ -168,11 +168,13 @@ def threshold_dataset(
     core = Core(build_pack(settings))
     kept = list(_with_inputs(core, examples))
     outputs = iter(predict(np.array([tensor for _, inputs in kept for tensor in inputs])))
-    rows = THRESHOLD_SHAPE[0]
-    tensors = np.empty((len(kept), *THRESHOLD_SHAPE), np.int8)
-    logits = np.full((len(kept), rows, len(LEVEL_LOGITS)), np.nan, np.float32)
+    rows = THRESHOLD_ROWS
+    tensors = np.empty((len(kept), *settings.input_shape("threshold")), np.int8)
+    logits = np.full((len(kept), rows, len(settings.level_logits)), np.nan, np.float32)
     for index, (example, inputs) in enumerate(kept):
         own = [next(outputs) for _ in inputs]
         tensors[index] = _capture(core, example.series, "threshold", own)[0]
-        logits[index, : len(inputs)] = _targets(example, settings)[0][:rows, : len(LEVEL_LOGITS)]
+        logits[index, : len(inputs)] = _targets(example, settings)[0][
+            :rows, : len(settings.level_logits)
+        ]
     return Dataset(tensors, logits, np.empty((len(kept), 0), np.float32))

@@ -11,7 +11,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from abr_edge.pack import LOGITS, Settings
+from abr_edge.pack import Settings
 from abr_edge_models.checkpoint import Checkpoint
 from abr_edge_models.networks import darahem
 from abr_edge_models.species import SPECIES
@@ -125,7 +125,7 @@ def _waveform_loss(
 ) -> Tensor:
     heat, logits = network(inputs)
     weights = torch.tensor([1.0 if wave == settings.key_wave else 0.25 for wave in settings.waves])
-    shared, logits = len(LOGITS), logits[..., 0]
+    shared, logits = len(settings.logits), logits[..., 0]
     return (
         4.5 * losses.classification_loss(logits[:, :shared], targets[:, :shared])
         + 0.3 * losses.classification_loss(logits[:, shared:], targets[:, shared:])

@@ -68,6 +68,7 @@ class Search:
         self._networks = library.THRESHOLD.pack(
             *(library.THRESHOLD.size, STATUSES.index(found.status), found.level_db or 0),
             *(library.review_reasons(self._marked.warnings), len(self._marked.levels)),
+            math.nan if found.absent_db is None else found.absent_db,
         )
 
     def result(self) -> Result:

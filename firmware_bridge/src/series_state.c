@@ -1,23 +1,26 @@
 /* The size and layout of a series' block of memory. */
 #include "maths.h"
 
-#include "series.h"
+#include "series_state.h"
 
 #define SERIES_MAGIC 0x53524553u
 enum { CACHE_LINE = 64 }; /* the arena starts on one, so that no vector store straddles two */
 
 static uint32_t larger(uint32_t a, uint32_t b) { return a > b ? a : b; }
 
-static uint32_t values_size(const abr_settings *settings) {
-    const uint32_t outputs = larger(abr_output_count(settings, ABR_NETWORK_WAVEFORM),
-                                    abr_output_count(settings, ABR_NETWORK_THRESHOLD));
-    return larger(outputs, abr_trace_work_count(settings)) * (uint32_t)sizeof(float);
+static uint32_t values_size(const abr_pack *pack) {
+    const uint32_t outputs = larger(abr_output_count(pack, ABR_NETWORK_WAVEFORM),
+                                    abr_output_count(pack, ABR_NETWORK_THRESHOLD));
+    return larger(outputs, abr_trace_work_count(&pack->settings)) * (uint32_t)sizeof(float);
 }
 
-static uint32_t input_size(const abr_settings *settings) {
-    return larger(abr_input_count(settings, ABR_NETWORK_WAVEFORM),
-                  abr_input_count(settings, ABR_NETWORK_THRESHOLD));
+static uint32_t input_size(const abr_pack *pack) {
+    return larger(abr_input_count(pack, ABR_NETWORK_WAVEFORM),
+                  abr_input_count(pack, ABR_NETWORK_THRESHOLD));
 }
+
+/* Two replicates of each level, and a few more. */
+static uint32_t fingerprint_capacity(uint32_t max_levels) { return 2 * max_levels + 8; }
 
 static uint32_t arena_size(const abr_pack *pack) {
     uint32_t size = 0;
@@ -37,11 +40,17 @@ abr_trace *abr_series_trace(abr_series *series, const abr_entry *entry) {
     return trace_slot(series, entry->slot);
 }
 
+abr_fingerprints abr_series_fingerprints(abr_series *series) {
+    return (abr_fingerprints){.items = trace_slot(series, series->capacity),
+                              .capacity = fingerprint_capacity(series->capacity),
+                              .taken = &series->fingerprints_taken};
+}
+
 abr_scratch abr_series_scratch(abr_series *series) {
-    const abr_settings *settings = abr_series_settings(series);
-    float *values = trace_slot(series, series->capacity);
-    int8_t *input = (int8_t *)values + values_size(settings);
-    uint8_t *arena = (uint8_t *)input + input_size(settings);
+    const abr_fingerprints fingerprints = abr_series_fingerprints(series);
+    float *values = (void *)(fingerprints.items + fingerprints.capacity);
+    int8_t *input = (int8_t *)values + values_size(series->engine.pack);
+    uint8_t *arena = (uint8_t *)input + input_size(series->engine.pack);
     return (abr_scratch){values, input, arena + (0 - (uintptr_t)arena) % CACHE_LINE};
 }
 
@@ -59,7 +68,9 @@ abr_status abr_series_size(const abr_model *model, uint32_t max_levels, uint32_t
     const abr_settings *settings = &engine.pack->settings;
     *size = (uint32_t)sizeof(abr_series) +
             max_levels * ((uint32_t)sizeof(abr_entry) + abr_trace_size(settings)) +
-            values_size(settings) + input_size(settings) + CACHE_LINE + arena_size(engine.pack);
+            fingerprint_capacity(max_levels) * (uint32_t)sizeof(abr_fingerprint) +
+            values_size(engine.pack) + input_size(engine.pack) + CACHE_LINE +
+            arena_size(engine.pack);
     return ABR_OK;
 }
 

@@ -1,0 +1,78 @@
+#include "maths.h"
+
+#include "fingerprint.h"
+
+#define ROUNDING_RMS 0.3f /* of the step: rounding errors are uniform, so 1 / sqrt(12) */
+#define SLACK_COUNTS 1.2f /* for the fingerprints' own rounding, and for significant digits */
+#define SMALLEST_MEAN 1e-25f
+enum { STEP_SAMPLES = 256 };
+
+/* The smallest change from one sample to the next shows how coarsely they were rounded. */
+static float smallest_step(const abr_waveform *waveform) {
+    const int32_t count = abr_min((int32_t)waveform->sample_count, STEP_SAMPLES);
+    const int32_t first = ((int32_t)waveform->sample_count - count) / 2;
+    float step = FLT_MAX, previous = abr_sample_at(waveform->samples, waveform->format, first);
+    for (int32_t i = first + 1; i < first + count; i++) {
+        const float sample = abr_sample_at(waveform->samples, waveform->format, i);
+        if (sample != previous) step = abr_minf(step, abr_absf(sample - previous));
+        previous = sample;
+    }
+    return step < FLT_MAX ? step * abr_absf(waveform->scale) : 0.0f;
+}
+
+/* From a time that every waveform covers, so that a copy with a shorter window matches too. It is
+ * past the stimulus artefact, which true replicates share. */
+static abr_span printed_span(const abr_settings *settings, abr_span span) {
+    const float per_ms = abr_trace_per_ms(settings);
+    const int32_t first = abr_round((0.25f * settings->min_end_ms - settings->start_ms) * per_ms);
+    const int32_t end = abr_round((settings->min_end_ms - 0.5f - settings->start_ms) * per_ms);
+    return (abr_span){abr_max(span.first, first), abr_min(span.end, end)};
+}
+
+abr_fingerprint abr_take_fingerprint(const abr_settings *settings, const abr_waveform *waveform,
+                                     const float *values, abr_span span, uint8_t slot) {
+    const abr_span printed = printed_span(settings, span);
+    const int32_t width = (printed.end - printed.first) / ABR_FINGERPRINT_BLOCKS;
+    float means[ABR_FINGERPRINT_BLOCKS] = {0}, middle = 0.0f, largest = 0.0f;
+    for (int32_t block = 0; block < ABR_FINGERPRINT_BLOCKS; block++) {
+        for (int32_t i = 0; i < width; i++)
+            means[block] += values[printed.first + block * width + i];
+        means[block] /= (float)abr_max(width, 1);
+        middle += means[block] / ABR_FINGERPRINT_BLOCKS;
+    }
+    for (int32_t block = 0; block < ABR_FINGERPRINT_BLOCKS; block++) {
+        largest = abr_maxf(largest, abr_absf(means[block] - middle));
+    }
+    abr_fingerprint fingerprint = {.slot = slot};
+    if (largest < SMALLEST_MEAN) return fingerprint;
+    const float step = smallest_step(waveform);
+    fingerprint.unit = abr_maxf(largest / 127.0f, step / 255.0f);
+    fingerprint.step = (uint8_t)abr_round(step / fingerprint.unit);
+    for (int32_t block = 0; block < ABR_FINGERPRINT_BLOCKS; block++) {
+        fingerprint.means[block] = (int8_t)abr_round((means[block] - middle) / fingerprint.unit);
+    }
+    return fingerprint;
+}
+
+static int differ_by_rounding(const abr_fingerprint *a, const abr_fingerprint *b) {
+    if (a->unit == 0.0f || b->unit == 0.0f) return 0;
+    const float unit = abr_maxf(a->unit, b->unit), scale_a = a->unit / unit,
+                scale_b = b->unit / unit;
+    const float step = abr_maxf(scale_a * (float)a->step, scale_b * (float)b->step);
+    const float allowed = ROUNDING_RMS * step + SLACK_COUNTS;
+    float distance = 0.0f;
+    for (int32_t block = 0; block < ABR_FINGERPRINT_BLOCKS; block++) {
+        const float gap = scale_a * (float)a->means[block] - scale_b * (float)b->means[block];
+        distance += gap * gap;
+    }
+    return distance <= ABR_FINGERPRINT_BLOCKS * allowed * allowed;
+}
+
+int abr_file_fingerprint(abr_fingerprints known, const abr_fingerprint *fingerprint) {
+    for (uint32_t i = 0; i < *known.taken && i < known.capacity; i++) {
+        const abr_fingerprint *other = known.items + i;
+        if (other->slot == fingerprint->slot && differ_by_rounding(other, fingerprint)) return 0;
+    }
+    known.items[(*known.taken)++ % known.capacity] = *fingerprint;
+    return 1;
+}

@@ -1,0 +1,72 @@
+#include "maths.h"
+
+#include "margins.h"
+
+#define LAST_QUIET_MS (-1.2f) /* an insert earphone's artefact comes up to 1 ms before time zero   \
+                               */
+#define BIN_POINTS 2.0f       /* of the network's grid: bins this wide low-pass as a shape is */
+#define MAX_BINS 48.0f
+enum { MIN_BINS = 12, SLOW_BINS = 16 };
+
+static float bin_samples(const abr_settings *settings, const abr_waveform *waveform) {
+    return abr_maxf(1.0f, BIN_POINTS * waveform->sample_rate_hz / settings->rate_hz);
+}
+
+/* Means of `width` samples each, less the first sample. Gives their largest magnitude. */
+static float fill_bins(const abr_waveform *waveform, int32_t first, float width, int32_t count,
+                       float *bins) {
+    const float offset = abr_sample_at(waveform->samples, waveform->format, first);
+    float largest = 0.0f;
+    for (int32_t bin = 0, from = first; bin < count; bin++) {
+        const int32_t end =
+            abr_min(first + abr_floor((float)(bin + 1) * width), (int32_t)waveform->sample_count);
+        float sum = 0.0f;
+        for (int32_t i = from; i < end; i++) {
+            sum += abr_sample_at(waveform->samples, waveform->format, i) - offset;
+        }
+        bins[bin] = sum / (float)abr_max(end - from, 1);
+        largest = abr_maxf(largest, abr_absf(bins[bin]));
+        from = end;
+    }
+    return largest;
+}
+
+/* Of the samples in the span. Each few bins lose their own mean, which takes slow noise out. */
+static float margin_rms(const abr_waveform *waveform, abr_span span, float width, float *bins) {
+    const int32_t count = abr_floor((float)(span.end - span.first) / width);
+    if (count < MIN_BINS) return 0.0f;
+    const float largest = fill_bins(waveform, span.first, width, count, bins);
+    if (largest < FLT_MIN) return 0.0f;
+    const int32_t pieces = abr_max(1, count / SLOW_BINS);
+    float energy = 0.0f;
+    for (int32_t piece = 0; piece < pieces; piece++) {
+        const int32_t from = piece * count / pieces, end = (piece + 1) * count / pieces;
+        float sum = 0.0f, squares = 0.0f;
+        for (int32_t i = from; i < end; i++) {
+            const float share = bins[i] / largest; /* so that no unit can overflow the squares */
+            sum += share;
+            squares += share * share;
+        }
+        energy += squares - sum * sum / (float)(end - from);
+    }
+    return largest * abr_absf(waveform->scale) * abr_sqrt(energy / (float)(count - pieces));
+}
+
+abr_margins abr_measure_margins(const abr_settings *settings, const abr_waveform *waveform,
+                                float *work) {
+    const float per_ms = waveform->sample_rate_hz / 1000.0f,
+                width = bin_samples(settings, waveform);
+    const int32_t count = (int32_t)waveform->sample_count, longest = abr_floor(MAX_BINS * width);
+    const float end_ms = settings->start_ms + 1000.0f * (float)settings->length / settings->rate_hz;
+    const int32_t onset =
+        abr_clamp(abr_floor((LAST_QUIET_MS - waveform->start_ms) * per_ms), 0, count);
+    const int32_t end = abr_clamp(abr_floor((end_ms - waveform->start_ms) * per_ms), 0, count);
+    const abr_span before = {abr_max(onset - longest, 0), onset};
+    const abr_span after = {end, abr_min(end + longest, count)};
+    const float before_rms = margin_rms(waveform, before, width, work);
+    return (abr_margins){before_rms, margin_rms(waveform, after, width, work)};
+}
+
+abr_margins abr_margins_larger(abr_margins a, abr_margins b) {
+    return (abr_margins){abr_maxf(a.before, b.before), abr_maxf(a.after, b.after)};
+}

@@ -1,0 +1,19 @@
+/* What a waveform holds outside the model's window: noise, unless time zero is wrong. */
+#ifndef ABR_MARGINS_H
+#define ABR_MARGINS_H
+
+#include "resample.h"
+
+/* RMS in the waveform's unit, and in about the band of a shape; 0 where too little was recorded. */
+typedef struct abr_margins {
+    float before; /* the stimulus */
+    float after;  /* the window */
+} abr_margins;
+
+/* For a checked waveform. `work` has room for the model's length. */
+abr_margins abr_measure_margins(const abr_settings *settings, const abr_waveform *waveform,
+                                float *work);
+
+abr_margins abr_margins_larger(abr_margins a, abr_margins b);
+
+#endif

@@ -1,0 +1,70 @@
+#include "maths.h"
+
+#include "outcomes.h"
+
+#define THRESHOLD_P_VALUE 0.1f
+#define RESPONSE_P_VALUE 0.2f /* between two responses, less is enough */
+#define ABSENT_LOGIT (-1.0f)
+#define ABSENT_P_VALUE 0.005f /* under this, something repeats */
+#define NOISIER 1.5f          /* than the quietest response's RMS: that response could hide in it */
+/* A deaf ear's window must reach this far into the model's: 9.3 ms for people, past a Wave V that
+ * is near its threshold. */
+#define DEAF_WINDOW_SHARE 0.44f
+#define DELAY_SHARE 0.5f /* of the longest usual delay: the typical one */
+
+static float own_logit(const abr_entry *entry) { return entry->marks.logits[ABR_LOGIT_RESPONSE]; }
+
+int abr_can_be_threshold(const abr_settings *settings, const abr_entry *entry) {
+    return entry->logits[ABR_LEVEL_RESPONSE] > 0.0f &&
+           (entry->evidence.p_value <= THRESHOLD_P_VALUE ||
+            own_logit(entry) >= settings->sure_logit);
+}
+
+void abr_decide_responses(abr_series *series, uint32_t count) {
+    abr_entry *entries = abr_series_entries(series);
+    for (uint32_t i = 0; i < series->usable; i++) {
+        abr_entry *entry = entries + i;
+        const int responds =
+            i < count && entry->logits[ABR_LEVEL_RESPONSE] > 0.0f &&
+            (entry->evidence.p_value <= RESPONSE_P_VALUE || own_logit(entry) > 0.0f);
+        entry->decision = responds ? ABR_DECISION_RESPONSE : ABR_DECISION_INCONCLUSIVE;
+        entry->doubts = responds ? 0 : ABR_REVIEW_UNCERTAIN;
+    }
+}
+
+/* `heard` is the quietest response, or null. */
+static int window_is_short(abr_series *series, const abr_entry *entry, const abr_entry *heard) {
+    const abr_settings *settings = abr_series_settings(series);
+    const float end = (float)abr_shape_span(abr_series_trace(series, entry)).end;
+    if (!heard) return end < DEAF_WINDOW_SHARE * (float)settings->length;
+    const float drop_db = abr_minf(heard->level_db - entry->level_db, 2.0f * settings->close_db);
+    const float delay_ms = DELAY_SHARE * abr_usual_delay(drop_db) * settings->jitter_ms;
+    const float needed_ms = delay_ms + 0.5f * settings->trough_ms[settings->key_wave];
+    return abr_position_ms(settings, end) <
+           abr_position_ms(settings, abr_key_position(settings, heard)) + needed_ms;
+}
+
+static int is_noisy(abr_series *series, const abr_entry *entry, const abr_entry *heard) {
+    const float rms = abr_series_trace(series, entry)->rms;
+    if (heard && rms > NOISIER * abr_series_trace(series, heard)->rms) return 1;
+    return series->unit == ABR_UNIT_MICROVOLTS && rms > abr_series_settings(series)->noisy_uv;
+}
+
+static uint32_t doubts_about_absence(abr_series *series, const abr_entry *entry,
+                                     const abr_entry *heard) {
+    uint32_t doubts = 0;
+    if (entry->logits[ABR_LEVEL_RESPONSE] > ABSENT_LOGIT) doubts = ABR_REVIEW_UNCERTAIN;
+    else if (entry->evidence.p_value < ABSENT_P_VALUE)
+        doubts = heard ? ABR_REVIEW_UNCERTAIN : ABR_REVIEW_UNEXPLAINED;
+    if (is_noisy(series, entry, heard)) doubts |= ABR_REVIEW_NOISY;
+    return window_is_short(series, entry, heard) ? doubts | ABR_REVIEW_SHORT_WINDOW : doubts;
+}
+
+void abr_decide_absences(abr_series *series, uint32_t count, uint32_t mistakes) {
+    abr_entry *entries = abr_series_entries(series);
+    const abr_entry *heard = count ? entries + count - 1 : NULL;
+    for (abr_entry *entry = entries + count; entry < entries + series->usable; entry++) {
+        entry->doubts = mistakes ? mistakes : doubts_about_absence(series, entry, heard);
+        if (!entry->doubts) entry->decision = ABR_DECISION_ABSENT;
+    }
+}
