@@ -1,6 +1,6 @@
 """Every method on the same folds of the mouse data, as a Markdown table.
 
-ABR_EDGE_DATA=... python -m benchmarks.methods WORK_FOLDER    (as given to benchmarks.accuracy)
+ABR_EDGE_DATA=... python -m benchmarks.methods WORK_FOLDER    (as given to benchmarks.trials)
 """
 
 import argparse
@@ -15,13 +15,14 @@ import torch
 from abr_edge import Analyzer, Result, Series
 from abr_edge.evaluation import LATENCY_TOLERANCE_MS, score
 from abr_edge.evaluation.observations import Pair
+from abr_edge.labels import has_labels
 from abr_edge.methods import OURS, Method, find_method
 from abr_edge_models.training.data import source
 from abr_edge_models.training.recipe import Plan
-from benchmarks.accuracy import deal, fold_model, fold_name, load
+from benchmarks.folds import fold_model, held_out, load
 from benchmarks.pages import table
+from benchmarks.trials.recordings import read_recordings
 
-FOLDS = 4
 PEAK_PICKERS = (OURS, "abra", "burke")
 THRESHOLD_ONLY = ("abra-logistic", "abra-logistic-aligned", "abra-xgboost")
 THRESHOLD_ONLY += ("thalmeier", "slr", "correlation")
@@ -57,17 +58,20 @@ def true_to_scale(series: Series) -> Series:
     return dataclasses.replace(series, waveforms=waveforms)
 
 
-def row(name: str, work: Path, loaded: tuple) -> list[str]:
-    data, labelled, noise = loaded
+def row(name: str, work: Path) -> list[str]:
+    recordings = read_recordings("mouse")
+    labelled = [series for series in recordings.series if has_labels(series, "I")]
     pairs: dict[str, list[Pair]] = defaultdict(list)
     seconds, count = 0.0, 0
-    for fold, held_out in enumerate(deal(labelled, FOLDS)):
-        training, folder = data.without(held_out), work / fold_name(fold, FOLDS)
+    for fold, subjects in held_out("mouse", "subjects").items():
+        training = load("mouse").without(subjects)
         method: Method = (
-            Ours(fold_model(Plan("mouse"), training, folder)) if name == OURS else find_method(name)
+            Ours(fold_model(Plan("mouse"), work, fold, subjects))
+            if name == OURS
+            else find_method(name)
         )
         method.fit([true_to_scale(series) for series in training.series])
-        study = [true_to_scale(s) for s in labelled + noise if s.subject in held_out]
+        study = [true_to_scale(s) for s in labelled + recordings.noise if s.subject in subjects]
         study = [s for s in study if name in PEAK_PICKERS or s.threshold_db is not None]
         start = time.process_time()
         results = method.analyze(study)
@@ -99,8 +103,7 @@ def main() -> None:
     args = parser.parse_args()
     torch.set_num_threads(1)
     heading = ["Method", *COLUMNS, "Bias dB", "Noise given a threshold", "KiB", "ms per series"]
-    loaded = load("mouse")
-    print(table(heading, *(row(name, args.work, loaded) for name in args.only)))
+    print(table(heading, *(row(name, args.work) for name in args.only)))
 
 
 if __name__ == "__main__":

@@ -15,13 +15,13 @@ def table(*rows: Sequence[object]) -> str:
     return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
 
 
-def fill(name: str, text: str) -> None:
+def fill(name: str, text: str, page: Path = FIGURES) -> None:
     """Prints the text, and puts it between <!-- name --> and <!-- end -->."""
     print(text, flush=True)
-    pattern, before = rf"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", FIGURES.read_text("utf-8")
+    pattern, before = rf"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", page.read_text("utf-8")
     filled, count = re.subn(pattern, lambda _: text, before, count=1, flags=re.DOTALL)
-    assert count == 1, f"{FIGURES} has no place for {name}"
-    write_file(FIGURES, filled.encode(), overwrite=True)
+    assert count == 1, f"{page} has no place for {name}"
+    write_file(page, filled.encode(), overwrite=True)
 
 
 def model_names(packs: Mapping[str, bytes]) -> str:
