@@ -40,9 +40,23 @@ def fast_part(settings, values):
     return fast
 
 
-def waveform_input(settings, waveform, reference):
-    own, loud = (fast_part(settings, shape(trace(settings, w))) for w in (waveform, reference))
-    own_peak, loud_peak = np.nanmax(np.abs(own)), np.nanmax(np.abs(loud))
-    ramp = np.where(np.isnan(own), -64 / 127, np.arange(settings.length) / settings.length)
-    channels = [own / own_peak, loud / loud_peak, own / max(own_peak, loud_peak), ramp]
-    return 127 * np.nan_to_num(np.stack(channels, 1))
+def filtered(settings, waveform):
+    """In the waveform's unit."""
+    return fast_part(settings, shape(trace(settings, waveform)))
+
+
+def counts(settings, waveform):
+    values = filtered(settings, waveform)
+    full_scale = min(np.nanmax(np.abs(values)), 7 * np.nanmean(np.abs(values)))
+    return 127 * np.clip(values / full_scale, -1, 1)
+
+
+def waveform_inputs(settings, waveforms):
+    """For waveforms that are loudest first."""
+    shapes = [counts(settings, waveform) for waveform in waveforms]
+    inputs = []
+    for index, own in enumerate(shapes):
+        ramp = np.where(np.isnan(own), -64, 127 * np.arange(settings.length) / settings.length)
+        louder = (shapes[0], shapes[index - 1]) if index else (0 * own, 0 * own)
+        inputs.append(np.stack([own, *louder, ramp], 1))
+    return np.nan_to_num(inputs)

@@ -24,7 +24,8 @@ from abr_edge_export.writers.onnx import write_onnx
 from abr_edge_export.writers.tflite import write_tflite
 from abr_edge_models.checkpoint import CHECKPOINT_FILE, Checkpoint
 from abr_edge_models.training.data import TrainingData
-from abr_edge_models.training.examples import draw, threshold_dataset, waveform_dataset
+from abr_edge_models.training.datasets import threshold_dataset, waveform_dataset
+from abr_edge_models.training.examples import draw
 from abr_edge_models.training.loop import predict
 
 WRITERS = {"onnx": write_onnx, "tflite": write_tflite}

@@ -7,11 +7,12 @@ from pathlib import Path
 
 import safetensors
 import safetensors.torch
+import torch
 from torch import nn
 
 from abr_edge import InputError
 from abr_edge.core import Core
-from abr_edge.pack import Settings, build_pack
+from abr_edge.pack import WAVEFORM_CHANNELS, Settings, build_pack
 from abr_edge_models.networks import ARCHITECTURES, find_architecture
 from abr_edge_models.networks.compact import ThresholdNetwork
 
@@ -31,6 +32,8 @@ class Checkpoint:
     @classmethod
     def untrained(cls, architecture: str, settings: Settings) -> "Checkpoint":
         waveform = find_architecture(architecture)(settings)
+        if architecture not in ARCHITECTURES:
+            settings = _settings_that_fit(waveform, settings)
         networks = nn.ModuleDict({"waveform": waveform, "threshold": ThresholdNetwork(settings)})
         return cls(architecture, settings, networks.eval())
 
@@ -43,6 +46,19 @@ class Checkpoint:
         tensors = {name: value.contiguous() for name, value in self.networks.state_dict().items()}
         # One key, because safetensors writes several in no fixed order.
         return safetensors.torch.save(tensors, {"abr_edge": json.dumps(header)})
+
+
+def _settings_that_fit(network: nn.Module, settings: Settings) -> Settings:
+    """A user's network that has the logits of pack version 1 gets that version's inputs."""
+    first = dataclasses.replace(settings, version=1)
+    try:
+        with torch.no_grad():
+            _, logits = network.eval()(torch.zeros(1, WAVEFORM_CHANNELS, settings.length))
+        return (
+            first if logits.shape[1] == first.output_shapes("waveform")["logits"][1] else settings
+        )
+    except Exception:  # export's own check of the network says what is wrong with it
+        return settings
 
 
 def load_checkpoint(path: Path, architecture: str | None = None) -> Checkpoint:

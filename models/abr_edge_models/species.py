@@ -5,11 +5,11 @@ from abr_edge.pack import Settings
 SPECIES = {
     "human": Settings(
         species="human",
-        # 1 to 21 ms: after the click's artefact, and past an infant's Wave V at 500 Hz.
+        # 0.5 to 20.5 ms: from the rise of wave I, to past an infant's Wave V at 500 Hz.
         length=160,
         heat_length=160,
         rate_hz=8000,
-        start_ms=1.0,
+        start_ms=0.5,
         min_end_ms=8.0,
         waves=("I", "III", "V"),
         key_wave="V",
@@ -20,8 +20,11 @@ SPECIES = {
         close_db=10.0,
         min_uv=0.002,
         max_uv=20.0,
-        # Residual noise should be about 0.04 uV before calling no response (Eclipse manual).
-        noisy_uv=0.12,
+        # Twice the 0.04 uV that the Eclipse manual aims for; a tenth of quiet traces are over it.
+        noisy_uv=0.08,
+        # Clinics high-pass anywhere from 10 to 150 Hz, and the answer should not depend on it.
+        slow_ms=10.0,
+        version=2,
     ),
     "mouse": Settings(
         species="mouse",
@@ -44,5 +47,6 @@ SPECIES = {
         noisy_uv=2.0,
         # Rigs high-pass anywhere from 10 to 500 Hz, and slow noise would drown the faintest waves.
         slow_ms=3.0,
+        version=2,
     ),
 }

@@ -17,9 +17,8 @@ def inputs(analyzer, series):
 @given(rate_hz=st.integers(5_000, 200_000), start_ms=st.floats(-5, 3.9), end_ms=st.floats(8.1, 30))
 def test_inputs_match_the_numpy_oracle(species, rate_hz, start_ms, end_ms):
     analyzer = Analyzer(species)
-    series = drawn.draw(levels_db=(80, 30), rate_hz=rate_hz, start_ms=start_ms, end_ms=end_ms)
-    loudest = series.waveforms[0]
-    expected = [oracle.waveform_input(analyzer.settings, w, loudest) for w in series.waveforms]
+    series = drawn.draw(levels_db=(80, 50, 30), rate_hz=rate_hz, start_ms=start_ms, end_ms=end_ms)
+    expected = oracle.waveform_inputs(analyzer.settings, series.waveforms)
     assert np.abs(inputs(analyzer, series) - expected).max() < 1.1
 
 
@@ -63,20 +62,11 @@ def test_the_networks_see_no_absolute_level_or_amplitude(analyzer):
     assert all((before[network] == after[network]).all() for network in before)
 
 
-@pytest.mark.parametrize("count", [2, 5])
-@pytest.mark.parametrize("level_db", [0, 40])
-def test_the_noise_of_repeats_is_their_scatter(analyzer, count, level_db):
-    runs = [
-        drawn.draw(levels_db=(level_db,), noise_uv=0.08, seed=n).waveforms[0] for n in range(count)
-    ]
-    shapes = np.array([oracle.shape(oracle.trace(analyzer.settings, w)) for w in runs])
-    doubled = 2 * np.nanmean(shapes.var(0, ddof=1)) / count / np.nanmean(shapes.mean(0) ** 2)
-    expected = 128 * (1 - doubled) / (1 + doubled) * (count - 1) / (count - 0.5)
-    assert analyzer.network_inputs(Series(runs))["threshold"][0, 0, 0] == pytest.approx(
-        expected, abs=2
-    )
+def test_a_large_artefact_is_cut_off_and_does_not_shrink_the_response(analyzer):
+    def with_artefact(times_ms, level_db):
+        return drawn.human(times_ms, level_db) + 5 * drawn.peak(times_ms, 0.8, 0.1)
 
-
-def test_a_copy_is_no_replicate(analyzer):
-    noise = drawn.draw(levels_db=(0,)).waveforms[0]
-    assert analyzer.network_inputs(Series([noise] * 3))["threshold"][0, 0, 0] == 0
+    series = drawn.draw(with_artefact, (80,))
+    expected = oracle.waveform_inputs(analyzer.settings, series.waveforms)
+    assert np.abs(inputs(analyzer, series) - expected).max() < 1.1
+    assert np.ptp(inputs(analyzer, series)[0, 32:64, 0]) > 50

@@ -28,10 +28,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", type=Path, metavar="DIR", required=True)
     parser.add_argument("--species", choices=SPECIES, help="default: human")
     parser.add_argument(
-        "--from", dest="start", metavar="SPECIES_OR_DIR", help="adapt this model to --data"
+        "--from", dest="start", metavar="NAME_OR_DIR", help="adapt this model to --data"
     )
     parser.add_argument(
-        "--licensed-only", action="store_true", help="leave out sources that state no licence"
+        "--licensed-only",
+        nargs="*",
+        metavar="SOURCE",
+        help="use only the public sources with a stated licence, and any that you name",
     )
     parser.add_argument(
         "--data",
@@ -41,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="labelled waveform tables (default: those in ABR_EDGE_DATA)",
     )
     parser.add_argument(
-        "--architecture", default="compact", help="compact, darahem or module:callable"
+        "--architecture", help="small (the default), compact, darahem or module:callable"
     )
     parser.add_argument(
         "--loss",
@@ -87,7 +90,11 @@ def _train(args: argparse.Namespace) -> "Checkpoint":
     from abr_edge_models.training.data import standard_files
 
     plan = recipe.Plan(
-        args.species or "human", args.architecture, args.seed, args.effort, args.loss
+        species=args.species or "human",
+        architecture=args.architecture or recipe.Plan.architecture,
+        seed=args.seed,
+        effort=args.effort,
+        loss=args.loss,
     )
     untrained = recipe.start(plan)
     settings = untrained.settings
@@ -103,20 +110,22 @@ def _train(args: argparse.Namespace) -> "Checkpoint":
 
 def _fine_tune(args: argparse.Namespace) -> None:
     from abr_edge_models.checkpoint import load_checkpoint
+    from abr_edge_models.networks import ARCHITECTURES
     from abr_edge_models.training import recipe
 
     if not args.data:
         raise InputError("--from needs your own labels; give their table after --data")
-    folder = released_model(args.start) if args.start in SPECIES else Path(args.start)
-    if args.licensed_only and args.start in SPECIES:
+    if args.licensed_only is not None and args.start in SPECIES:
         raise InputError(
-            "the released models have learnt from sources that state no licence; "
-            "train with --licensed-only first, then give that folder after --from"
+            f"the model {args.start} has learnt from sources that state no licence; start "
+            "--from human-licensed, or from a folder that was trained with --licensed-only"
         )
-    before = Analyzer(args.species, model=folder)
-    if args.output.resolve() == before.files[0].parent.resolve():
+    start = released_model(args.start) if args.start in SPECIES else args.start
+    before = Analyzer(args.species, model=start)
+    folder = before.files[0].parent
+    if args.output.resolve() == folder.resolve():
         raise InputError(f"{args.output}: this is the model being adapted; choose a new folder")
-    own = None if args.architecture == "compact" else args.architecture
+    own = None if args.architecture in ARCHITECTURES else args.architecture
     checkpoint, wave = load_checkpoint(folder, own), before.settings.key_wave
     data = _load(args, checkpoint.settings, args.data, None)
     labelled = [series for series in data.series if has_labels(series, wave)]
@@ -151,10 +160,21 @@ def _left_out(labelled: list[Series], seed: int) -> list[str]:
 def _load(
     args: argparse.Namespace, settings: Settings, tables: list[Path], eeg_models: Path | None
 ) -> "TrainingData":
-    from abr_edge_models.training.data import UNLICENSED_SOURCES, load_data
+    from abr_edge_models.training.data import load_data, source
 
     data = load_data(settings, tables, eeg_models)
-    return data.without_sources(UNLICENSED_SOURCES) if args.licensed_only else data
+    if args.licensed_only is None:
+        return data
+    licensed = data.licensed(args.licensed_only)
+    if left_out := set(map(source, data.series)) - set(map(source, licensed.series)):
+        names = ", ".join(sorted(name or "rows with no source" for name in left_out))
+        remedy = "name a source of your own, as its table's `source` column has it, after the flag"
+        if args.data and not licensed.series:
+            raise InputError(
+                f"{tables[0]}: --licensed-only leaves out all of it ({names}); {remedy}"
+            )
+        commands.note(f"--licensed-only leaves out {names}; to keep one, {remedy}")
+    return licensed
 
 
 def _save(checkpoint: "Checkpoint", args: argparse.Namespace) -> None:

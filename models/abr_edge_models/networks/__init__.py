@@ -7,13 +7,17 @@ from torch import nn
 
 from abr_edge import InputError
 from abr_edge.pack import Settings
-from abr_edge_models.networks.compact import WaveformNetwork
+from abr_edge_models.networks.compact import SmallNetwork, WaveformNetwork
 from abr_edge_models.networks.darahem import DarahemNetwork
 
 Builder = Callable[[Settings], nn.Module]
 
 # Stored checkpoints name these: change a network's layers only under a new name.
-ARCHITECTURES: dict[str, Builder] = {"compact": WaveformNetwork, "darahem": DarahemNetwork}
+ARCHITECTURES: dict[str, Builder] = {
+    "compact": WaveformNetwork,
+    "darahem": DarahemNetwork,
+    "small": SmallNetwork,
+}
 
 
 def find_architecture(name: str) -> Builder:

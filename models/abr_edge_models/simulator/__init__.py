@@ -32,7 +32,8 @@ __all__ = [
 
 PHYSIOLOGY = {"human": HUMAN, "mouse": MOUSE}
 _PEAK_REACH_MS = 0.32
-_LATEST_MS = 21
+_LATEST_MS = 20.5
+_BURIED_RATIO = 2.0
 
 
 def adult_series(seed: int, threshold_db: float = 22, hearing: str = "cochlear") -> Series:
@@ -80,9 +81,14 @@ def record(
     clean = filtered(response.microvolts, passband)
 
     # Operators average for longer near the threshold, and subjects stir.
-    spread = rng.lognormal(0, rng.uniform(0.05, 0.5), count)
+    spread = rng.lognormal(0, rng.uniform(0.05, 0.4), count)
     spread *= np.linspace(rng.uniform(1, 2) if chance(rng, 0.3) else 1, 1, count)
-    spread *= np.where(rng.random(count) < 0.03 * trouble, rng.uniform(1.5, 4), 1)
+    spread *= np.where(rng.random(count) < 0.04 * trouble, rng.uniform(1.5, 4), 1)
+    silent_from = (
+        int(rng.integers(1, count)) if count > 1 and chance(rng, 0.25 * trouble) else count
+    )
+    clean[silent_from:] = 0  # not every response fades: noise can lie right under a large one
+    spread[silent_from:] *= log_uniform(rng, 0.6, 3) if chance(rng, 0.5 * trouble) else 1
     noise = interference.eeg(rng, count, np.abs(passband), real or RealNoise(), species.pitch)
     deaf = ear.hearing == "deaf"
     artefacts = interference.artefacts(rng, levels_db, ear.stimulus, trouble, species.pitch)
@@ -108,17 +114,31 @@ def record(
     if chance(rng, 0.03 * trouble):  # some exports pad a short recording with a constant
         recorded_ms = rng.uniform(15, _LATEST_MS) - recorder.start_ms
         samples[:, int(recorded_ms * recorder.sample_rate_hz / 1000) :] = 0
-    waveforms = tuple(
-        Waveform(
-            *(float(level_db), row, recorder.sample_rate_hz, recorder.start_ms),
-            present=marks is not None,
-            latencies_ms=marks or {},
+    waveforms = []
+    for level, marks in enumerate(labels):
+        is_buried = marks is not None and _is_buried(
+            species, clean[level], marks, noise_uv * spread[level]
         )
-        for level_db, rows, marks in zip(levels_db, np.split(samples, count), labels, strict=True)
-        for row in rows
-    )
-    threshold_db = min((w.level_db for w in waveforms if w.present), default=NO_RESPONSE)
-    return Series(waveforms, "simulated", "", "right", ear.stimulus, threshold_db)
+        waveforms += [
+            Waveform(
+                level_db=float(levels_db[level]),
+                samples=row,
+                sample_rate_hz=recorder.sample_rate_hz,
+                start_ms=recorder.start_ms,
+                present=None if is_buried else marks is not None,
+                latencies_ms={} if is_buried or marks is None else marks,
+            )
+            for row in samples[level * repeats : (level + 1) * repeats]
+        ]
+    heard_db = [float(db) for db, marks in zip(levels_db, labels, strict=True) if marks is not None]
+    threshold_db = min(heard_db, default=NO_RESPONSE)
+    return Series(tuple(waveforms), "simulated", "", "right", ear.stimulus, threshold_db)
+
+
+def _is_buried(species: Physiology, clean: Array, marks: dict[str, float], noise_uv: float) -> bool:
+    """Whether this level's own noise hides its response, so that it is neither seen nor absent."""
+    size_uv = species.size(clean, TIMES_MS, marks.get(species.key_wave, np.nan))
+    return size_uv < _BURIED_RATIO * noise_uv
 
 
 def _label(
@@ -127,7 +147,7 @@ def _label(
     """The waves that an expert could mark at each level; None from where the response is lost."""
     labels: list[dict[str, float] | None] = [None] * len(clean)
     key, heights_uv = species.key_wave, response.heights_uv
-    earliest_ms = max(recorder.start_ms, 1 / species.pitch) + 0.15
+    earliest_ms = max(recorder.start_ms + 0.15, 0.75)
     latest_ms = min(recorder.end_ms, _LATEST_MS) - 0.4
     for level, row in enumerate(clean):
         if heights_uv[key][level] == 0:

@@ -3,18 +3,21 @@
 import numpy as np
 
 from abr_edge_models.simulator.grid import TIMES_MS, Array, Rng, bump, chance, log_uniform
+from abr_edge_models.simulator.landmarks import click_shape
 from abr_edge_models.simulator.physiology import Ear, Physiology, Response
 from abr_edge_models.simulator.recorder import random_recorder
 
-HEARING = {"normal": 0.38, "conductive": 0.10, "cochlear": 0.20, "neural": 0.06, "deaf": 0.26}
-STIMULI = {"click": 0.62, "chirp": 0.10, "500": 0.07, "1000": 0.07, "2000": 0.07, "4000": 0.07}
+HEARING = {"normal": 0.42, "conductive": 0.10, "cochlear": 0.22, "neural": 0.06, "deaf": 0.20}
+STIMULI = {"click": 0.6, "chirp": 0.08, "500": 0.06, "1000": 0.09, "2000": 0.07, "4000": 0.1}
 ADULT_WEEKS = 1500.0
+_SIZES = {"click": 1.0, "chirp": 1.5}
+_TONE_SIZE = 0.6
 
 
 def random_ear(rng: Rng) -> Ear:
     hearing = str(rng.choice(list(HEARING), p=list(HEARING.values())))
     stimulus = str(rng.choice(list(STIMULI), p=list(STIMULI.values())))
-    age_weeks = ADULT_WEEKS if chance(rng, 0.45) else 33 + log_uniform(rng, 2, 150)
+    age_weeks = ADULT_WEEKS if chance(rng, 0.55) else 33 + log_uniform(rng, 2, 150)
     low, high = {"normal": (-5, 20), "conductive": (15, 55), "neural": (5, 50)}.get(
         hearing, (20, 90)
     )
@@ -38,11 +41,11 @@ def respond(rng: Rng, ear: Ear, levels_db: Array) -> Response:
     width_ms = rng.uniform(0.19, 0.34) * (1 + 0.2 * immaturity_ms) * blur
     width_ms = width_ms * (1 + rng.uniform(0.1, 0.8) * np.exp(-sensation_db / 25))
     # Wave V is 0.26, 0.37 and 0.41 uV at 20, 40 and 60 dB nHL (Elberling et al. 2010).
-    full_uv = log_uniform(rng, 0.1, 0.4) * (1.5 if ear.stimulus == "chirp" else 1)
+    full_uv = log_uniform(rng, 0.1, 0.4) * _SIZES.get(ear.stimulus, _TONE_SIZE)
     size_uv = full_uv * _growth(rng, ear, sensation_db) * rng.lognormal(0, 0.08, len(levels_db))
 
     def early(height: float, onset_db: float) -> Array:
-        return np.asarray(height / blur**2 / (1 + np.exp((onset_db - sensation_db) / 9)))
+        return np.asarray(height / blur**3 / (1 + np.exp((onset_db - sensation_db) / 9)))
 
     neural = rng.uniform(1, 2.5) if ear.hearing == "neural" else 1
     peaks = {  # offset from Wave V, height and width relative to it
@@ -54,18 +57,27 @@ def respond(rng: Rng, ear: Ear, levels_db: Array) -> Response:
         "VI": (rng.uniform(1.2, 1.9), early(rng.uniform(0, 0.7), rng.uniform(0, 50)), 1.1),
         "VII": (rng.uniform(2.9, 3.7), early(rng.uniform(0, 0.35), rng.uniform(10, 60)), 1.3),
     }
-    shape = _slow_wave(rng, wave_v_ms, blur)
-    troughs = rng.uniform(0, 0.8)
+    slow = _slow_wave(rng, wave_v_ms, blur)
+    shape = slow.copy()
+    troughs = rng.uniform(0, 0.8) / blur
+    # A tone's response can be little more than the slow wave.
+    sharpness = rng.uniform(0.35, 1) if ear.stimulus.isdigit() and np.ptp(slow) > 0.7 else 1
     latencies_ms, heights_uv = {}, {}
     for wave, (offset_ms, height, width) in peaks.items():
         at_ms = wave_v_ms + offset_ms + rng.normal(0, 0.04, len(levels_db))
         own_ms = width_ms * width * rng.uniform(0.85, 1.2)
         trough = bump(at_ms + own_ms * rng.uniform(2, 3.2), own_ms * rng.uniform(1, 1.5))
         depth = (0.15 + troughs if wave == "V" else troughs) * rng.uniform(0.4, 1.3)
-        shape += height[:, None] * (bump(at_ms, own_ms) - depth * trough)
+        shape += sharpness * height[:, None] * (bump(at_ms, own_ms) - depth * trough)
         if wave in ("I", "III", "V"):
             latencies_ms[wave], heights_uv[wave] = at_ms, height * size_uv * (1 + depth)
     shape += _quirks(rng, wave_v_ms)
+    if not ear.stimulus.isdigit() and chance(rng, 0.55):
+        loud = 1 / (1 + np.exp((rng.uniform(20, 45) - sensation_db) / 8))
+        measured = 1.8 * click_shape(rng, *latencies_ms.values()) + rng.random() ** 2 * slow
+        shape += loud[:, None] * (measured - shape)
+        for wave in ("I", "III"):
+            heights_uv[wave] = heights_uv[wave] + loud * (size_uv - heights_uv[wave])
     microvolts = shape * size_uv[:, None] * (TIMES_MS > 0)
     if chance(rng, 0.12):
         microvolts += _post_auricular_muscle(rng, sensation_db)
@@ -86,7 +98,7 @@ def _wave_v_latency(rng: Rng, ear: Ear, levels_db: Array, sensation_db: Array) -
         travel = (float(ear.stimulus) / 1000) ** -0.413 - 4**-0.413
         latency_ms += (0.4 + 12.9 * 5 ** (-(heard_db + 20) / 100) * travel) * rng.uniform(0.6, 1.2)
     elif ear.stimulus == "chirp":  # makers put time zero at different points of the chirp
-        latency_ms += rng.uniform(1, 4) if chance(rng, 0.25) else rng.uniform(-1.2, 0.5)
+        latency_ms += rng.uniform(1, 3) if chance(rng, 0.2) else rng.uniform(-1.2, 0.5)
     if chance(rng, 0.15):  # an insert earphone's tube, not corrected for
         latency_ms += rng.uniform(0.5, 1.0)
     return latency_ms
@@ -122,8 +134,10 @@ def _quirks(rng: Rng, wave_v_ms: Array) -> Array:
 
 
 def _post_auricular_muscle(rng: Rng, sensation_db: Array) -> Array:
-    at_ms = rng.uniform(11, 15) + 1.5 * np.exp(-sensation_db / 30)
-    shape = bump(at_ms, 1.0) - rng.uniform(0.6, 1.3) * bump(at_ms + rng.uniform(2, 3.5), 1.3)
+    at_ms = rng.uniform(10.5, 15) + 1.5 * np.exp(-sensation_db / 30)
+    width_ms = rng.uniform(0.9, 1.7)
+    rebound = bump(at_ms + width_ms * rng.uniform(2, 3), 1.3 * width_ms)
+    shape = bump(at_ms, width_ms) - rng.uniform(0.4, 1.3) * rebound
     size_uv = rng.choice([-1, 1]) * log_uniform(rng, 0.2, 4)
     return np.asarray(size_uv * np.clip((sensation_db[:, None] - 25) / 50, 0, 1) ** 2 * shape)
 

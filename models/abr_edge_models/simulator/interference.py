@@ -15,6 +15,7 @@ from abr_edge_models.simulator.grid import (
     filtered,
     log_uniform,
 )
+from abr_edge_models.simulator.surrogate import phase_randomised
 
 Source = Callable[[Rng, Array, float, float], Array]
 """Of the growth with level, the tone in kHz (0 for none), and the species' pitch."""
@@ -39,13 +40,18 @@ def masking_rms(rows: Array, pitch: float = 1) -> float:
 
 def eeg(rng: Rng, count: int, passband: Array, real: RealNoise, pitch: float = 1) -> Array:
     """Rows of residual noise with a masking RMS of about 1."""
-    if real.recordings and chance(rng, 0.25):
+    if real.recordings and chance(rng, 0.4):
         recordings = real.recordings[rng.integers(len(real.recordings))]
         pairs = recordings[rng.integers(len(recordings), size=(2, count))]
         angle = rng.uniform(0, 2 * np.pi, (count, 1))
         rows = np.cos(angle) * pairs[0] + np.sin(angle) * pairs[1, :, ::-1]
         # A few recordings must not repeat from level to level, as only a response does.
-        rows = np.array([np.roll(row, rng.integers(-40, 40)) for row in rows])
+        if chance(rng, 0.5):
+            rows = phase_randomised(rng, rows)
+        else:
+            rows = np.array([np.roll(row, rng.integers(len(row))) for row in rows])
+        if chance(rng, 0.5):
+            rows = filtered(rows, passband)
     else:
         use_real = real.spectra and chance(rng, 0.25)
         spectrum = (
@@ -150,7 +156,7 @@ def _size(rng: Rng, low: float, high: float) -> float:
 
 _SOURCES = (
     (_mains_hum, 0.12),
-    (_stimulus_artefact, 0.2),
+    (_stimulus_artefact, 0.25),
     (_cochlear_microphonic, 0.1),
     (_drift, 0.1),
 )

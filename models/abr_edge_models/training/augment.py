@@ -14,20 +14,19 @@ from abr_edge_models.training.harvest import onset_ms
 
 
 def augment(rng: Rng, series: Series, settings: Settings, real: RealNoise) -> Series:
-    waveforms = _some_levels(rng, series, settings.key_wave)
-    stretch, shift_ms = log_uniform(rng, 0.85, 1.18), rng.uniform(-0.7, 0.9)
+    """Loudest first, with each level's repeats together."""
     species = PHYSIOLOGY[settings.species]
-    if settings.species == "mouse":  # rigs put wave I anywhere from 1 to 3.5 ms
-        loudest = max(series.waveforms, key=lambda w: w.level_db)
-        stretch = log_uniform(rng, 0.8, 1.15)
-        moved_ms = rng.uniform(1, 3.3) - stretch * onset_ms(loudest)
-        shift_ms = moved_ms if chance(rng, 0.6) else rng.uniform(-0.1, 0.3)
     recorder = species.random_recorder(rng)
+    stretch, shift_ms = _timing(rng, series, settings.species)
     high_pass_hz = log_uniform(rng, 20, 200) if chance(rng, 0.4) else 0
     waveforms = [
         _high_passed(_retimed(w, stretch, shift_ms, recorder.end_ms, settings), high_pass_hz)
-        for w in waveforms
+        for w in _some_levels(rng, series, settings.key_wave)
     ]
+    levels_db = np.array([w.level_db for w in waveforms])
+    noise = interference.eeg(rng, len(waveforms), np.abs(recorder.passband()), real, species.pitch)
+    noise += interference.artefacts(rng, levels_db, "click", 0.5, species.pitch)
+    rows = [np.interp(w.times_ms, TIMES_MS, row) for w, row in zip(waveforms, noise, strict=True)]
 
     sizes = np.array(
         [
@@ -35,44 +34,65 @@ def augment(rng: Rng, series: Series, settings: Settings, real: RealNoise) -> Se
             for w in waveforms
         ]
     )
-    fade = np.linspace(1, log_uniform(rng, 0.2, 1) if chance(rng, 0.4) else 1, len(waveforms))
-    noise_rms = sizes.max() * (
-        log_uniform(rng, 0.01, 0.25) if chance(rng, 0.7 / species.pitch) else 0
-    )
-    noise = interference.eeg(rng, len(waveforms), np.abs(recorder.passband()), real, species.pitch)
-    levels_db = np.array([w.level_db for w in waveforms])
-    noise += interference.artefacts(rng, levels_db, "click", 0.5, species.pitch)
+    is_noisier = chance(rng, 0.6 / species.pitch)
+    noise_rms = sizes.max() * log_uniform(rng, 0.01, 0.25) if is_noisier else 0
+    # Only added noise is the same at every level, so nothing fades without it.
+    last_gain = log_uniform(rng, 0.2, 1) if is_noisier and chance(rng, 0.4) else 1
+    gains = np.linspace(1, last_gain, len(waveforms))
+    silent_under_db = rng.choice(levels_db) if chance(rng, 0.3) else -np.inf
+    silent_rms = max(noise_rms, sizes.min() * log_uniform(rng, 0.1, 0.8))
 
     changed, heard = [], True
-    for w, size, gain, row in zip(waveforms, sizes, fade, noise, strict=True):
-        mark_ms = w.latencies_ms.get(settings.key_wave, 0)
-        heard &= not w.present or (
-            size * gain >= CLEAR_RATIO * noise_rms and mark_ms < w.times_ms[-1] - 0.4
-        )
-        # Only added noise is the same at every level, so nothing fades without it.
-        samples = w.samples * (gain if noise_rms else 1)
-        samples = samples + noise_rms * np.interp(w.times_ms, TIMES_MS, row)
-        present = w.present if heard else False
-        if present and not w.latencies_ms and w.times_ms[-1] < 11 / species.pitch:
-            present = None  # an unmarked wave may have been cropped away
+    present: bool | None
+    for w, size, gain, row in zip(waveforms, sizes, gains, rows, strict=True):
+        if w.level_db < silent_under_db:
+            samples, present = silent_rms * row, False
+        else:
+            mark_ms = w.latencies_ms.get(settings.key_wave, 0)
+            heard &= not w.present or (
+                size * gain >= CLEAR_RATIO * noise_rms and mark_ms < w.times_ms[-1] - 0.4
+            )
+            samples = gain * w.samples + noise_rms * row
+            present = _still_present(w, heard, species.pitch)
         marks = w.latencies_ms if present else {}
         changed.append(dataclasses.replace(w, samples=samples, present=present, latencies_ms=marks))
     return Series(changed)
 
 
+def _timing(rng: Rng, series: Series, species: str) -> tuple[float, float]:
+    """A stretch, and then a shift in ms."""
+    if species != "mouse":
+        stretch = float(rng.lognormal(0.01, 0.06))
+        return stretch, rng.normal(0.1, 0.25) + 2 * (1 - stretch)
+    stretch = log_uniform(rng, 0.8, 1.15)
+    if chance(rng, 0.45):
+        return stretch, rng.uniform(-0.1, 0.3)
+    loudest = max(series.waveforms, key=lambda w: w.level_db)
+    return stretch, rng.uniform(1, 3.3) - stretch * onset_ms(loudest)  # as rigs differ
+
+
+def _still_present(w: Waveform, heard: bool, pitch: float) -> bool | None:
+    if not heard:
+        return False
+    may_be_cropped = w.present and not w.latencies_ms and w.times_ms[-1] < 11 / pitch
+    return None if may_be_cropped else w.present
+
+
 def _some_levels(rng: Rng, series: Series, key_wave: str) -> list[Waveform]:
-    """Loudest first, one repeat of each. The length of a series must not give its label away."""
+    """The length of a series must not give its label away."""
     usable = [w for w in series.waveforms if np.ptp(w.samples) > 0]
-    chosen = {usable[i].level_db: usable[i] for i in rng.permutation(len(usable))}
-    waveforms = [
-        dataclasses.replace(w, present=is_present(series, w, key_wave), unit="arbitrary")
-        for _, w in sorted(chosen.items(), key=lambda item: -item[0])
-    ]
+    levels_db = sorted({w.level_db for w in usable}, reverse=True)
     if chance(rng, 0.4):
-        waveforms = waveforms[rng.integers(len(waveforms)) :]
+        levels_db = levels_db[rng.integers(len(levels_db)) :]
     if chance(rng, 0.25):
-        waveforms = waveforms[: rng.integers(len(waveforms)) + 1]
-    return [w for i, w in enumerate(waveforms) if i == 0 or chance(rng, 0.85)]
+        levels_db = levels_db[: rng.integers(len(levels_db)) + 1]
+    kept_db = [db for i, db in enumerate(levels_db) if i == 0 or chance(rng, 0.85)]
+    return [
+        dataclasses.replace(w, present=is_present(series, w, key_wave), unit="arbitrary")
+        for level_db in kept_db
+        for w in usable
+        if w.level_db == level_db
+    ]
 
 
 def _retimed(

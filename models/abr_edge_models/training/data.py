@@ -9,14 +9,17 @@ from pathlib import Path
 import numpy as np
 
 import abr_edge
-from abr_edge import InputError, Series
+from abr_edge import NO_RESPONSE, InputError, Series
 from abr_edge.core import Core
 from abr_edge.labels import check_species, has_labels
 from abr_edge.pack import Settings, build_pack
 from abr_edge_models.simulator.grid import FREQUENCIES_HZ, Array
 
-UNLICENSED_SOURCES = frozenset({"chesnaye", "darahem", "manor", "paniks", "yonsei"})
-"""Values of a table's `source` column whose repositories state no licence."""
+LICENSED_SOURCES = frozenset({"earndb", "epl", "wang"})
+"""Values of a table's `source` column whose recordings have a stated licence."""
+_UNLICENSED_LABELS = frozenset({"earndb"})  # others added these, on terms that are unchecked
+_EEG_MODEL_SOURCE = "chesnaye"
+_TABLES = ("labelled", "noise", "loud_clicks", "tone_bursts", "tone_burst_noise", "unlabelled")
 _EEG_MODEL_RATE_HZ = 5000
 
 
@@ -32,9 +35,23 @@ class TrainingData:
             self, series=[s for s in self.series if s.subject not in subjects]
         )
 
-    def without_sources(self, sources: Collection[str]) -> "TrainingData":
-        kept = [series for series in self.series if source(series) not in sources]
-        return TrainingData(kept, () if "chesnaye" in sources else self.eeg_spectra)
+    def licensed(self, own_sources: Collection[str] = ()) -> "TrainingData":
+        """Only LICENSED_SOURCES, and those for which the user vouches."""
+        allowed, label_free = {*LICENSED_SOURCES, *own_sources}, _UNLICENSED_LABELS - {*own_sources}
+        kept = [
+            _without_labels(series) if source(series) in label_free else series
+            for series in self.series
+            if all(w.extra.get("source", "") in allowed for w in series.waveforms)
+        ]
+        return TrainingData(kept, self.eeg_spectra if _EEG_MODEL_SOURCE in allowed else ())
+
+
+def _without_labels(series: Series) -> Series:
+    """Noise stays marked as noise: that is how it was made, and no one's judgement."""
+    if series.threshold_db == NO_RESPONSE:
+        return series
+    waveforms = [dataclasses.replace(w, present=None, latencies_ms={}) for w in series.waveforms]
+    return dataclasses.replace(series, waveforms=waveforms, threshold_db=None)
 
 
 def source(series: Series) -> str:
@@ -55,9 +72,9 @@ def load_data(settings: Settings, tables: Sequence[Path], eeg_models: Path | Non
 
 def standard_files(folder: Path, species: str) -> tuple[list[Path], Path | None]:
     """The tables and EEG models of the folder that ABR_EDGE_DATA names."""
-    unlabelled, models = (folder / species / n for n in ("unlabelled.csv", "eeg_noise_models.csv"))
-    tables = [folder / species / name for name in ("labelled.csv", "noise.csv")]
-    return tables + [unlabelled] * unlabelled.exists(), models if models.exists() else None
+    labelled, *others = (folder / species / f"{name}.csv" for name in _TABLES)
+    models = folder / species / "eeg_noise_models.csv"
+    return [labelled, *filter(Path.exists, others)], models if models.exists() else None
 
 
 def _eeg_spectra(path: Path) -> list[Array]:

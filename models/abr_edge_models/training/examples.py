@@ -1,58 +1,52 @@
-"""Labelled series, and the tensors that the shipped C code makes of them."""
+"""The labelled series that the networks learn from: simulated, real, and misdeclared."""
 
 import dataclasses
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from abr_edge import Series, Waveform
-from abr_edge.core import Core
 from abr_edge.labels import has_labels, is_present
-from abr_edge.pack import THRESHOLD_ROWS, Settings, build_pack
-from abr_edge_models.simulator import PHYSIOLOGY, random_series
+from abr_edge.pack import Settings
+from abr_edge_models.simulator import PHYSIOLOGY, Recorder, random_series
 from abr_edge_models.simulator.grid import Rng, chance
+from abr_edge_models.simulator.physiology import Physiology
+from abr_edge_models.simulator.surrogate import phase_randomised
 from abr_edge_models.training import harvest
 from abr_edge_models.training.augment import augment
 from abr_edge_models.training.data import TrainingData
 
-Inputs = NDArray[np.int8]
-Floats = NDArray[np.float32]
-_INVERTED_SHARE = 0.07
-_FOREIGN_SHARE = 0.045
-_REAL_SHARE = {"human": 0.25, "mouse": 0.33}
+Mistake = Literal["", "inverted", "other_species", "mistimed", "reversed"]
+_MISTAKE_SHARES: dict[Mistake, float] = {
+    "": 0.81,
+    "inverted": 0.06,
+    "other_species": 0.04,
+    "mistimed": 0.05,
+    "reversed": 0.04,
+}
+_REAL_SHARE = {"human": 0.28, "mouse": 0.35}
 _DONOR_SHARE = 0.3
-_REPEATED_SHARE = 0.25
-_REPEATS = (2, 2, 2, 3, 3, 4, 6)
+_SCRAMBLED_SHARE = 0.05
+_REPEATED_SHARE = 0.3
+_REPEATS = (2, 2, 2, 2, 2, 3, 4, 6)
 
 
 @dataclass(frozen=True)
 class Example:
-    """Loudest level first. In a `complete` one, an unmarked wave is absent.
-
-    A `foreign` one is of another species.
-    """
+    """Loudest level first. In a `complete` one, an unmarked wave is absent."""
 
     series: Series
-    inverted: bool = False
+    mistake: Mistake = ""
     complete: bool = False
-    foreign: bool = False
 
     @property
     def levels(self) -> list[Waveform]:
         """One waveform for each level, for its labels."""
         return list({w.level_db: w for w in self.series.waveforms}.values())
-
-
-@dataclass(frozen=True)
-class Dataset:
-    """Targets are NaN where nothing is known. `positions` are on the network's grid."""
-
-    inputs: Inputs
-    logits: Floats
-    positions: Floats
 
 
 def draw(
@@ -63,33 +57,91 @@ def draw(
     Only the threshold network learns anything from repeats, so they can be left out.
     """
     species, noise = PHYSIOLOGY[settings.species], harvest.real_noise(data, settings)
-    others = [other for other in PHYSIOLOGY.values() if other is not species]
-    labelled = [series for series in data.series if has_labels(series, settings.key_wave)]
+    labelled = _labelled(data.series, settings)
     donors = list(harvest.donors(data.series)) if settings.species == "mouse" else []
     weights = _balance(labelled, settings.key_wave)
     # A handful of real series must not be learnt by heart.
-    real_share = min(_REAL_SHARE[settings.species], 0.03 * len(labelled))
+    real_share = min(_REAL_SHARE[settings.species], 0.03 * len({s.subject for s in labelled}))
     donor_share = min(_DONOR_SHARE, 0.02 * len(donors)) / (1 - real_share)
+    mistakes, shares = list(_MISTAKE_SHARES), list(_MISTAKE_SHARES.values())
     for _ in range(count):
-        if chance(rng, _FOREIGN_SHARE):
-            other = others[rng.integers(len(others))]
-            if chance(rng, 0.4):  # so that the window alone does not give the species away
-                other = dataclasses.replace(other, random_recorder=species.random_recorder)
-            yield Example(random_series(rng, species=other), foreign=True)
-            continue
-        complete = False
+        mistake = mistakes[rng.choice(len(mistakes), p=shares)]
         repeats = int(rng.choice(_REPEATS)) if repeat and chance(rng, _REPEATED_SHARE) else 1
-        if chance(rng, real_share):
+        if mistake == "other_species":
+            yield Example(random_series(rng, species=_another(rng, species)), mistake)
+            continue
+        host = _mistimed(rng, species) if mistake == "mistimed" else species
+        complete = False
+        if mistake != "mistimed" and chance(rng, real_share):
             series = augment(rng, labelled[rng.choice(len(labelled), p=weights)], settings, noise)
         elif chance(rng, donor_share):
-            host = dataclasses.replace(species, respond=donors[rng.integers(len(donors))].respond)
+            host = dataclasses.replace(host, respond=donors[rng.integers(len(donors))].respond)
             series = random_series(rng, noise, host, repeats)
         else:
-            series, complete = random_series(rng, noise, species, repeats), True
-        inverted = chance(rng, _INVERTED_SHARE)
-        if inverted:
+            series, complete = random_series(rng, noise, host, repeats), True
+        if mistake == "inverted":
             series = Series([dataclasses.replace(w, samples=-w.samples) for w in series.waveforms])
-        yield Example(series, inverted, complete)
+        elif mistake == "reversed":
+            series, mistake = _reversed(series)
+        elif not mistake and chance(rng, _SCRAMBLED_SHARE):
+            series = _scrambled(rng, series.waveforms)
+        yield Example(series, mistake, complete)
+
+
+def with_single_levels(rng: Rng, examples: Iterable[Example], share: float) -> Iterator[Example]:
+    """Adds a `share` of the levels alone, and noise with the spectrum of some loud responses, so
+    that a network can tell a response by neither its neighbours nor its rig."""
+    for example in examples:
+        yield example
+        for index, level in enumerate(example.levels if not example.mistake else ()):
+            repeats = [w for w in example.series.waveforms if w.level_db == level.level_db]
+            if index and chance(rng, share):
+                yield dataclasses.replace(example, series=Series(repeats))
+            if level.present and chance(rng, share if index else 3 * share) and index < 3:
+                yield Example(_scrambled(rng, repeats[:1]))
+
+
+def _labelled(series: Sequence[Series], settings: Settings) -> list[Series]:
+    labelled = [one for one in series if has_labels(one, settings.key_wave)]
+    if settings.species == "mouse":  # their unlabelled series serve as donors
+        return labelled
+    unlabelled = (one for one in series if not has_labels(one, settings.key_wave))
+    return labelled + [one for one in map(harvest.clear_levels, unlabelled) if one]
+
+
+def _another(rng: Rng, species: Physiology) -> Physiology:
+    others = [other for other in PHYSIOLOGY.values() if other is not species]
+    other = others[rng.integers(len(others))]
+    if chance(rng, 0.4):  # so that the window alone does not give the species away
+        return dataclasses.replace(other, random_recorder=species.random_recorder)
+    return other
+
+
+def _mistimed(rng: Rng, species: Physiology) -> Physiology:
+    error_ms = rng.choice([-1, 1]) * (2.5 + 4 * rng.random() ** 1.5)
+
+    def random_recorder(rng: Rng) -> Recorder:
+        return dataclasses.replace(species.random_recorder(rng), time_error_ms=error_ms)
+
+    return dataclasses.replace(species, random_recorder=random_recorder)
+
+
+def _reversed(series: Series) -> tuple[Series, Mistake]:
+    """As when attenuations are given as levels. One level alone has no order."""
+    waveforms = [dataclasses.replace(w, level_db=-w.level_db) for w in series.waveforms[::-1]]
+    has_order = waveforms[0].level_db != waveforms[-1].level_db
+    return Series(waveforms), "reversed" if has_order else ""
+
+
+def _scrambled(rng: Rng, waveforms: Sequence[Waveform]) -> Series:
+    return Series(
+        [
+            dataclasses.replace(
+                w, samples=phase_randomised(rng, w.samples), present=False, latencies_ms={}
+            )
+            for w in waveforms
+        ]
+    )
 
 
 def _balance(series: Sequence[Series], key_wave: str) -> NDArray[np.float64]:
@@ -97,84 +149,11 @@ def _balance(series: Sequence[Series], key_wave: str) -> NDArray[np.float64]:
 
     def worth(one: Series) -> float:
         calls = {is_present(one, w, key_wave) for w in one.waveforms}
-        return 0.25 if None in calls else 1.0 if True in calls else 0.4  # marks only; all; deaf
+        if {True, False} <= calls:
+            return 1.0  # it shows a threshold
+        return 0.2 if calls == {False} else 0.4
 
     keys = [(one.subject, worth(one)) for one in series]
     counts = Counter(keys)
     weights = np.array([key[1] / counts[key] for key in keys])
     return weights / weights.sum() if keys else weights
-
-
-def _capture(
-    core: Core, series: Series, network: str, waveform_outputs: Iterable[Floats] = ()
-) -> list[Inputs]:
-    """The inputs that the C core offers to one network while it analyses the series."""
-    seen, outputs = [], iter(waveform_outputs)
-
-    def record(name: str, tensor: Inputs) -> Floats:
-        if name == network:
-            seen.append(tensor)
-        silence = np.zeros(core.settings.output_count(name), np.float32)
-        return next(outputs, silence)
-
-    core.analyze(series, record)
-    return seen
-
-
-def _targets(example: Example, settings: Settings) -> tuple[Floats, Floats]:
-    """For each level: the waveform network's logits, and each wave's position."""
-    waveforms = example.levels
-    present = np.array([w.present for w in waveforms], dtype=np.float32)
-    marks_ms = np.array(
-        [[w.latencies_ms.get(wave, np.nan) for wave in settings.waves] for w in waveforms]
-    )
-    positions = (marks_ms - settings.start_ms) * settings.rate_hz / 1000
-    unusable = example.inverted or example.foreign
-    positions[(positions < 0) | (positions > settings.length - 1) | unusable] = np.nan
-    unmarked = 0.0 if example.complete and not unusable else np.nan
-    found = np.where(np.isnan(positions), unmarked, 1.0)
-    found[present != 1] = np.nan
-    response, inverted = present, present * example.inverted
-    if example.foreign:
-        response = inverted = np.where(present == 1, np.nan, 0)
-    elif example.inverted and PHYSIOLOGY[settings.species].defined_by_key_wave:
-        response = 0 * present  # upside down, there is no key wave
-    # An unlabelled real waveform is still known to be upright and of this species.
-    inverted = inverted if unusable else np.zeros_like(present)
-    foreign = present if example.foreign else np.zeros_like(present)
-    logits = np.column_stack([response, inverted, foreign, found])
-    return logits.astype(np.float32), positions.astype(np.float32)
-
-
-def _with_inputs(core: Core, examples: Iterable[Example]) -> Iterator[tuple[Example, list[Inputs]]]:
-    for example in examples:
-        inputs = _capture(core, example.series, "waveform")
-        if len(inputs) == len(example.levels):  # the core skips flat waveforms
-            yield example, inputs
-
-
-def waveform_dataset(settings: Settings, examples: Iterable[Example]) -> Dataset:
-    parts = [
-        (np.array(inputs), *_targets(example, settings))
-        for example, inputs in _with_inputs(Core(build_pack(settings)), examples)
-    ]
-    return Dataset(*(np.concatenate(column) for column in zip(*parts, strict=True)))
-
-
-def threshold_dataset(
-    settings: Settings, examples: Iterable[Example], predict: Callable[[Inputs], Floats]
-) -> Dataset:
-    """`predict` runs the trained waveform network on a batch."""
-    core = Core(build_pack(settings))
-    kept = list(_with_inputs(core, examples))
-    outputs = iter(predict(np.array([tensor for _, inputs in kept for tensor in inputs])))
-    rows = THRESHOLD_ROWS
-    tensors = np.empty((len(kept), *settings.input_shape("threshold")), np.int8)
-    logits = np.full((len(kept), rows, len(settings.level_logits)), np.nan, np.float32)
-    for index, (example, inputs) in enumerate(kept):
-        own = [next(outputs) for _ in inputs]
-        tensors[index] = _capture(core, example.series, "threshold", own)[0]
-        logits[index, : len(inputs)] = _targets(example, settings)[0][
-            :rows, : len(settings.level_logits)
-        ]
-    return Dataset(tensors, logits, np.empty((len(kept), 0), np.float32))

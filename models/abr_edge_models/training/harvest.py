@@ -1,5 +1,6 @@
 """Real noise and real responses, cut out of recordings for the simulator to use."""
 
+import dataclasses
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from abr_edge import NO_RESPONSE, Series, Waveform
 from abr_edge.pack import Settings
+from abr_edge.traces import level_traces
 from abr_edge_models.simulator import RealNoise, mouse
 from abr_edge_models.simulator.grid import RATE_HZ, TIMES_MS, Array
 from abr_edge_models.simulator.transplant import Donor
@@ -15,6 +17,8 @@ from abr_edge_models.training.data import TrainingData
 _UNRELATED = 0.25  # the correlation with the next level under which a quiet level is noise
 _RELATED = 0.75  # and over which a loud one is nearly all response
 _LEAST_ROWS = 8
+_REPLICATING = 0.5  # over which a person's level has a response, if its neighbour agrees
+_HUMAN_RESPONSE_MS = np.arange(4.5, 16, 0.125)
 
 
 def real_noise(data: TrainingData, settings: Settings) -> RealNoise:
@@ -27,7 +31,7 @@ def real_noise(data: TrainingData, settings: Settings) -> RealNoise:
             quiet = settings.species == "mouse" and len(waveforms) > 3
             waveforms = waveforms[-1:] if quiet and _likeness(*waveforms[-2:]) < _UNRELATED else []
         long = (w for w in waveforms if w.times_ms[-1] >= 0.75 * end_ms)
-        subjects[series.subject] += [_mirrored(w, settings.start_ms, end_ms) for w in long]
+        subjects[series.subject] += [_mirrored(w, settings.start_ms) for w in long]
     recordings = [np.array(rows) for rows in subjects.values() if len(rows) >= _LEAST_ROWS]
     few = [row for rows in subjects.values() if len(rows) < _LEAST_ROWS for row in rows]
     return RealNoise(
@@ -45,6 +49,26 @@ def donors(series: Sequence[Series]) -> Iterator[Donor]:
             clear = waveforms[: count - 1]
             marks_ms = np.array([w.latencies_ms.get("I", np.nan) for w in clear])
             yield Donor(np.array([_tapered(w) for w in clear]), marks_ms, onset_ms(clear[0]))
+
+
+def clear_levels(series: Series) -> Series | None:
+    """A person's unlabelled series, model-labelled: its loudest levels respond for as long as each
+    agrees with the next. Nothing is said about the rest."""
+    traces = sorted(level_traces(series).values(), key=lambda trace: -trace.level_db)
+    if min(trace.times_ms[-1] for trace in traces) < _HUMAN_RESPONSE_MS[-1]:
+        return None
+    rows = [np.interp(_HUMAN_RESPONSE_MS, trace.times_ms, trace.samples) for trace in traces]
+    slopes = [row[6:] - row[:-6] for row in rows]
+    count = 0
+    while count + 1 < len(slopes) and np.corrcoef(slopes[count : count + 2])[0, 1] > _REPLICATING:
+        count += 1
+    if count < 2:
+        return None
+    quietest_db = traces[count - 1].level_db
+    waveforms = [
+        dataclasses.replace(w, present=True) for w in series.waveforms if w.level_db >= quietest_db
+    ]
+    return dataclasses.replace(series, waveforms=waveforms)
 
 
 def onset_ms(waveform: Waveform) -> float:
@@ -75,10 +99,10 @@ def _tapered(waveform: Waveform) -> Array:
     return np.asarray(row * taper / mouse.size(waveform.samples, times_ms, np.nan) * 1.5)
 
 
-def _mirrored(waveform: Waveform, start_ms: float, end_ms: float) -> Array:
-    """Its part in the model's window, clear of artefacts, mirrored to fill the simulator's grid."""
-    times_ms = np.arange(start_ms, min(waveform.times_ms[-1], end_ms), 1000 / RATE_HZ)
+def _mirrored(waveform: Waveform, start_ms: float) -> Array:
+    """Its part after the stimulus artefact, mirrored to fill the simulator's grid."""
+    times_ms = np.arange(start_ms, waveform.times_ms[-1], 1000 / RATE_HZ)[: len(TIMES_MS)]
     part = np.interp(times_ms, waveform.times_ms, waveform.samples)
-    before = int(np.searchsorted(TIMES_MS, start_ms))
-    row = np.pad(part - part.mean(), (before, len(TIMES_MS) - len(part) - before), "reflect")
+    part = part[: np.flatnonzero(np.diff(part)).max(initial=0) + 2]  # some exports are padded
+    row = np.pad(part - part.mean(), (0, len(TIMES_MS) - len(part)), "reflect")
     return np.asarray(row / (row.std() or 1))

@@ -8,7 +8,7 @@ from torch import Tensor, nn
 from tqdm import trange
 
 from abr_edge.pack import INPUT_SCALE
-from abr_edge_models.training.examples import Dataset, Floats, Inputs
+from abr_edge_models.training.datasets import Dataset, Floats, Inputs
 
 Loss = Callable[[Tensor, Tensor, Tensor], Tensor]
 """Of a batch's inputs, logit targets and position targets."""

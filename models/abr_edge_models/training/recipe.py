@@ -17,10 +17,12 @@ from abr_edge_models.networks import darahem
 from abr_edge_models.species import SPECIES
 from abr_edge_models.training import losses, stages
 from abr_edge_models.training.data import TrainingData
-from abr_edge_models.training.examples import Dataset, draw, threshold_dataset, waveform_dataset
+from abr_edge_models.training.datasets import Dataset, threshold_dataset, waveform_dataset
+from abr_edge_models.training.examples import draw, with_single_levels
 from abr_edge_models.training.loop import fit, predict
 
 log = logging.getLogger(__name__)
+_ALONE_SHARE = 0.15
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class Plan:
     """`effort` scales every number of examples and steps. `loss` is for a regressed latency."""
 
     species: str = "human"
-    architecture: str = "compact"
+    architecture: str = "small"
     seed: int = 0
     effort: float = 1.0
     loss: str = "exponential"
@@ -45,8 +47,9 @@ def train(plan: Plan, data: TrainingData) -> Checkpoint:
 
 def start(plan: Plan) -> Checkpoint:
     settings = SPECIES[plan.species]
-    adapted = darahem.adapt(settings) if plan.architecture == "darahem" else settings
-    return Checkpoint.untrained(plan.architecture, adapted)
+    if plan.architecture == "darahem":
+        settings = darahem.adapt(settings)
+    return Checkpoint.untrained(plan.architecture, settings)
 
 
 def pretrain(plan: Plan) -> Checkpoint:
@@ -54,9 +57,8 @@ def pretrain(plan: Plan) -> Checkpoint:
     rng, checkpoint = _seed(plan, 0), start(plan)
     settings = checkpoint.settings
     log.info("Simulating ears")
-    dataset = waveform_dataset(
-        settings, draw(rng, settings, TrainingData(), plan.scaled(30_000, 50), repeat=False)
-    )
+    examples = draw(rng, settings, TrainingData(), plan.scaled(40_000, 50), repeat=False)
+    dataset = waveform_dataset(settings, with_single_levels(rng, examples, _ALONE_SHARE))
     _fit_waveform("Waveform network, simulated", checkpoint, dataset, plan.scaled(13_000), 6e-3)
     return checkpoint
 
@@ -68,14 +70,14 @@ def finish(
     settings = checkpoint.settings
     log.info("Mixing %d real series with simulated ones", len(data.series))
     fresh = functools.partial(draw, rng, settings, data, plan.scaled(12_000, 50))
-    dataset = waveform_dataset(settings, fresh())
+    dataset = waveform_dataset(settings, with_single_levels(rng, fresh(repeat=False), _ALONE_SHARE))
     _fit_waveform(
         "Waveform network, mixed", checkpoint, dataset, plan.scaled(2_000), 2e-3 * rate_share
     )
     run = functools.partial(predict, checkpoint.networks["waveform"])
     _fit_threshold(
         checkpoint,
-        threshold_dataset(settings, fresh(), run),
+        threshold_dataset(settings, with_single_levels(rng, fresh(), _ALONE_SHARE / 4), run),
         plan.scaled(3_500),
         8e-3 * rate_share,
     )
@@ -97,7 +99,10 @@ def _train_darahem(plan: Plan, data: TrainingData) -> Checkpoint:
     log.info("Mixing %d real series with simulated ones", len(data.series))
     examples = list(draw(rng, settings, data, plan.scaled(6_000, 10)))
     stages.train_in_stages(
-        network, waveform_dataset(settings, examples), plan.loss, plan.scaled(800)
+        network,
+        waveform_dataset(settings, with_single_levels(rng, examples, _ALONE_SHARE)),
+        plan.loss,
+        plan.scaled(800),
     )
     run = functools.partial(predict, network)
     dataset = threshold_dataset(settings, examples[: plan.scaled(2_000, 10)], run)
@@ -127,7 +132,8 @@ def _waveform_loss(
     weights = torch.tensor([1.0 if wave == settings.key_wave else 0.25 for wave in settings.waves])
     shared, logits = len(settings.logits), logits[..., 0]
     return (
-        4.5 * losses.classification_loss(logits[:, :shared], targets[:, :shared])
+        3 * losses.classification_loss(logits[:, :1], targets[:, :1])
+        + 3 * losses.classification_loss(logits[:, 1:shared], targets[:, 1:shared])
         + 0.3 * losses.classification_loss(logits[:, shared:], targets[:, shared:])
         + losses.heat_loss(heat, positions, weights)
     )

@@ -8,7 +8,7 @@ import torch
 from torch import Tensor
 
 from abr_edge_models.networks.darahem import DarahemNetwork
-from abr_edge_models.training.examples import Dataset
+from abr_edge_models.training.datasets import Dataset
 from abr_edge_models.training.loop import fit
 from abr_edge_models.training.losses import classification_loss, regression_loss
 
