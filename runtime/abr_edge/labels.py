@@ -7,10 +7,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from abr_edge.bracket import bracketed
 from abr_edge.errors import InputError
 from abr_edge.readers import read
-from abr_edge.results import Level, Result, Status, Threshold, Wave
+from abr_edge.results import Decision, Level, Result, Status, Threshold, Wave
 from abr_edge.series import NO_RESPONSE, WAVES, Series, Waveform
+
+_DECISIONS: dict[bool | None, Decision] = {True: "response", False: "absent", None: "inconclusive"}
 
 
 @dataclass(frozen=True)
@@ -78,16 +81,20 @@ def read_labelled(path: Path, key_wave: str) -> list[Series]:
 
 def as_result(series: Series, key_wave: str) -> Result:
     """A rater's labels in the form of a result, so that raters are scored as methods are."""
-    levels = tuple(
-        Level(
-            *(label.level_db, bool(label.present), float(bool(label.present))),
-            {wave: Wave(at_ms, None, math.nan) for wave, at_ms in label.latencies_ms.items()},
-        )
-        for label in labelled_levels(series, key_wave)
-    )
+    levels = tuple(map(_as_level, labelled_levels(series, key_wave)))
     status: Status = "inconclusive" if series.threshold_db is None else "found"
     threshold = Threshold(status, series.threshold_db, False)
     if series.threshold_db == NO_RESPONSE:
         threshold = Threshold("no_response", None, False)
     identity = (series.subject, series.session, series.ear, series.stimulus, series.source)
-    return Result(*identity, (), threshold, levels)
+    return Result(*identity, (), bracketed(threshold, levels), levels)
+
+
+def _as_level(label: LabelledLevel) -> Level:
+    return Level(
+        level_db=label.level_db,
+        present=bool(label.present),
+        probability=float(bool(label.present)),
+        waves={wave: Wave(at_ms, None, math.nan) for wave, at_ms in label.latencies_ms.items()},
+        decision=_DECISIONS[label.present],
+    )

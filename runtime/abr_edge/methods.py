@@ -1,8 +1,10 @@
 """Published methods, to compare with. They join through entry points, from abr_edge_models."""
 
+import dataclasses
 from collections.abc import Sequence
 from typing import Protocol
 
+from abr_edge.bracket import bracketed
 from abr_edge.errors import InputError
 from abr_edge.results import Result
 from abr_edge.series import Series
@@ -59,6 +61,17 @@ def _fit_and_analyze(name: str, study: Sequence[Series], pool: Sequence[Series])
     method, subjects = find_method(name), {series.subject for series in study}
     try:
         method.fit([series for series in pool if series.subject not in subjects])
-        return method.analyze(study)
+        return [_with_absences(result) for result in method.analyze(study)]
     except InputError as error:
         raise InputError(f"the method {name}: {error}") from None
+
+
+def _with_absences(result: Result) -> Result:
+    """A published method knows two outcomes: if it decides, what does not respond is absent."""
+    if result.threshold.status == "inconclusive":
+        return result
+    levels = tuple(
+        level if level.present or level.reasons else dataclasses.replace(level, decision="absent")
+        for level in result.levels
+    )
+    return dataclasses.replace(result, threshold=bracketed(result.threshold, levels), levels=levels)

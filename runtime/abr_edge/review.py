@@ -3,10 +3,13 @@
 import dataclasses
 from collections.abc import Mapping
 
+import numpy as np
+
 from abr_edge.analysis import Analysis
+from abr_edge.bracket import bracketed
 from abr_edge.labels import LabelledLevel, labelled_levels
-from abr_edge.results import Level, Status, Threshold, Wave
-from abr_edge.series import NO_RESPONSE, WAVES, Waveform
+from abr_edge.results import Decision, Level, Status, Threshold, Wave
+from abr_edge.series import NO_RESPONSE, WAVES, Series, Waveform
 from abr_edge.traces import level_key, level_traces, measure
 
 # A label this near the model's mark is that mark, accepted and written to three decimals.
@@ -30,7 +33,7 @@ def with_labels(analysis: Analysis) -> Analysis:
         decided_by = "review" if series.reviewed else "label"
         needs_review = threshold.needs_review and not series.reviewed
         threshold = _threshold(series.threshold_db, levels[-1].level_db, needs_review)
-    result = dataclasses.replace(result, threshold=threshold, levels=levels)
+    result = dataclasses.replace(result, threshold=bracketed(threshold, levels), levels=levels)
     return dataclasses.replace(analysis, result=result, decided_by=decided_by)
 
 
@@ -44,11 +47,11 @@ def _threshold(label_db: float | None, lowest_db: float, needs_review: bool) -> 
 
 
 def _level(analysis: Analysis, level: Level, label: LabelledLevel, trace: Waveform) -> Level:
-    reviewed = analysis.series.reviewed
-    present = label.present
-    if present is None:
-        present = bool(label.latencies_ms) or (level.present and not reviewed)
-    kept: Mapping[str, Wave] = level.waves if present and not reviewed else {}
+    decision = _decision(analysis.series, label, trace)
+    if decision is None:
+        return level
+    present = decision == "response"
+    kept: Mapping[str, Wave] = level.waves if present and not analysis.series.reviewed else {}
     waves = {}
     for name, trough_within_ms in zip(WAVES, analysis.model.settings.trough_ms, strict=True):
         own, latency_ms = level.waves.get(name), label.latencies_ms.get(name)
@@ -59,7 +62,21 @@ def _level(analysis: Analysis, level: Level, label: LabelledLevel, trace: Wavefo
             waves[name] = own
         else:
             waves[name] = measure(trace, latency_ms, trough_within_ms)
-    return Level(level.level_db, present, level.probability, waves)
+    # The measurements stand, but the model's doubts and guesses end where a person has decided.
+    return dataclasses.replace(
+        level, decision=decision, present=present, waves=waves, likely_waves={}, reasons=()
+    )
+
+
+def _decision(series: Series, label: LabelledLevel, trace: Waveform) -> Decision | None:
+    """None where the labels leave the level to the model."""
+    # A threshold label implies nothing about a flat trace, which recorded nothing.
+    is_stated = any(w.present is not None for w in series.waveforms if w.level_db == label.level_db)
+    if label.present is not None and (is_stated or np.ptp(trace.samples)):
+        return "response" if label.present else "absent"
+    if label.latencies_ms:
+        return "response"
+    return "inconclusive" if series.reviewed else None
 
 
 def _fits(name: str, wave: Wave, label: LabelledLevel) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from abr_edge.analysis import Analysis
+from abr_edge.bracket import loudest_tested_db
 from abr_edge.cohort.groups import Groups, Member
 from abr_edge.errors import InputError
 from abr_edge.readers.text import GUESSED_ENCODING
@@ -61,7 +62,7 @@ def gather(analyses: Iterable[Analysis], groups: Groups) -> Cohort:
                 member,
                 series.session,
                 result.threshold,
-                result.levels[0].level_db,
+                loudest_tested_db(result),
                 analysis.decided_by,
             )
         )

@@ -1,17 +1,20 @@
 """Results as a table to read and as the JSON document, whole or a series at a time."""
 
 import json
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from abr_edge.analysis import Analysis, Model
 from abr_edge.analyzer import Analyzer
+from abr_edge.bracket import is_tight, loudest_tested_db
 from abr_edge.measures import amplitude_ratios, intervals_ms, slopes
 from abr_edge.output.columns import align, printable
-from abr_edge.results import Level, Result, Threshold, Wave
+from abr_edge.results import Level, Result, Wave
 from abr_edge.series import Series
 
 SCHEMA = 1
+_SMALLEST_P_SHOWN = 0.001
 _DECIDERS = {"model": "", "label": " (from the file's label)", "review": " (reviewed)"}
 
 
@@ -54,7 +57,7 @@ def text_pieces(analyses: Iterable[Analysis]) -> Iterator[str]:
 
 def _text_block(analysis: Analysis) -> str:
     result, settings = analysis.result, analysis.model.settings
-    heading = ["Level dB", "Response", "Probability"]
+    heading = ["Level dB", "Decision", "Probability", "p", "Noise uV"]
     heading += [*(f"Wave {wave} ms" for wave in settings.waves), f"Wave {settings.key_wave} uV"]
     rows = [_text_row(level, settings.waves, settings.key_wave) for level in result.levels]
     species = settings.species + " model" * bool(analysis.model.sha256)
@@ -64,35 +67,60 @@ def _text_block(analysis: Analysis) -> str:
         f"{printable(f'{analysis.series.name}  ({origin})')}\n"
         f"{align([heading, *rows], left=0, indent='  ')}  Threshold: {verdict(analysis)}\n"
         + "".join(f"  {doubt}: {printable(warning)}\n" for warning in result.warnings)
+        + "".join(f"  {note}\n" for note in _level_notes(result))
         + "\n"
     )
 
 
 def _text_row(level: Level, waves: Sequence[str], key_wave: str) -> list[str]:
-    key = level.waves.get(key_wave)
     return [
         f"{level.level_db:g}",
-        "yes" if level.present else "no",
+        level.decision,
         f"{level.probability:.2f}",
-        *(f"{level.waves[wave].latency_ms:.2f}" if wave in level.waves else "-" for wave in waves),
-        f"{key.amplitude_uv:#.3g}" if key and key.amplitude_uv is not None else "-",
+        f"<{_SMALLEST_P_SHOWN}" if level.p_value < _SMALLEST_P_SHOWN else f"{level.p_value:.3f}",
+        "-" if level.noise_uv is None else f"{level.noise_uv:#.2g}".removesuffix("."),
+        *(_mark_cell(level, wave, "latency_ms", ".2f") for wave in waves),
+        _mark_cell(level, key_wave, "amplitude_uv", "#.3g"),
     ]
 
 
+def _mark_cell(level: Level, wave: str, measure: str, form: str) -> str:
+    value = getattr(level.waves.get(wave) or level.likely_waves.get(wave), measure, None)
+    if value is None:
+        return "-"
+    return f"{value:{form}}" if wave in level.waves else f"({value:{form}})"
+
+
+def _level_notes(result: Result) -> Iterator[str]:
+    """Why levels are inconclusive, unless the series' own warnings have said it."""
+    levels_by_reason = defaultdict(list)
+    for level in result.levels:
+        for reason in level.reasons:
+            levels_by_reason[reason].append(f"{level.level_db:g}")
+    for reason, levels in levels_by_reason.items():
+        if reason not in result.warnings:
+            yield f"Inconclusive at {', '.join(levels)} dB: {reason}"
+    if any(level.likely_waves for level in result.levels):
+        yield "Marks in brackets are only the likeliest, at an inconclusive level."
+
+
 def verdict(analysis: Analysis) -> str:
-    """The threshold, and whose it is unless the model's."""
+    """The threshold's bracket in words, and whose it is unless the model's."""
     whose = _DECIDERS.get(analysis.decided_by, f" (by {analysis.decided_by})")
-    return threshold_text(analysis.result.threshold, analysis.result.levels) + whose
-
-
-def threshold_text(threshold: Threshold, levels: Sequence[Level]) -> str:
-    if threshold.status == "found":
-        return f"{threshold.level_db:g} dB"
-    if threshold.status == "at_or_below_lowest":
-        return f"at or below {threshold.level_db:g} dB, the lowest usable level"
+    threshold = analysis.result.threshold
+    if threshold.status == "inconclusive":
+        return f"inconclusive{whose}"
     if threshold.status == "no_response":
-        return f"no response up to {levels[0].level_db:g} dB"
-    return "inconclusive"
+        return f"no response up to {loudest_tested_db(analysis.result):g} dB{whose}"
+    heard = f"{threshold.level_db:g} dB"
+    if threshold.status == "at_or_below_lowest":
+        return f"at or below {heard}, the lowest usable level{whose}"
+    if threshold.absent_db is None:
+        return f"at most {heard}, with no absent level under it{whose}"
+    absent = f"{threshold.absent_db:g} dB"
+    if not is_tight(threshold):
+        return f"at most {heard} and over {absent}{whose}"
+    return f"{heard}{whose}, absent at {absent}" if whose else f"{heard} (absent at {absent})"
 
 
 def json_pieces(
@@ -134,20 +162,26 @@ def series_document(result: Result) -> dict[str, Any]:
         "threshold": {
             "status": threshold.status,
             "level_db": _plain(threshold.level_db),
+            "absent_db": _plain(threshold.absent_db),
             "needs_review": threshold.needs_review,
         },
-        "levels": [
-            {
-                "level_db": _plain(level.level_db),
-                "present": level.present,
-                "probability": round(level.probability, 4),
-                "waves": {name: _wave_document(wave) for name, wave in level.waves.items()},
-                "intervals_ms": {key: round(ms, 3) for key, ms in intervals_ms(level).items()},
-                "amplitude_ratios": _significant(amplitude_ratios(level)),
-            }
-            for level in result.levels
-        ],
+        "levels": [level_document(level) for level in result.levels],
         "slopes": {name: _significant(slope) for name, slope in slopes(result).items()},
+    }
+
+
+def level_document(level: Level) -> dict[str, Any]:
+    return {
+        "level_db": _plain(level.level_db),
+        "decision": level.decision,
+        "present": level.present,
+        "probability": round(level.probability, 4),
+        **_significant({"p_value": level.p_value, "noise_uv": level.noise_uv}),
+        "reasons": list(level.reasons),
+        "waves": {name: _wave_document(wave) for name, wave in level.waves.items()},
+        "likely_waves": {name: _wave_document(wave) for name, wave in level.likely_waves.items()},
+        "intervals_ms": {key: round(ms, 3) for key, ms in intervals_ms(level).items()},
+        "amplitude_ratios": _significant(amplitude_ratios(level)),
     }
 
 

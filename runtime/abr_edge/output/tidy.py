@@ -19,6 +19,12 @@ _LEADING = (
     *("threshold_status", "threshold_db", "needs_review"),
 )
 _TRAILING = ("warnings", "source", "species", "decided_by", "model_sha256")
+# Programs read columns by position, so those added in 0.2 come after all the others.
+_ADDED = ("absent_db",)
+_ADDED_TO_LEVELS = (
+    *("decision", "p_value", "noise_uv", "reasons"),
+    *(f"likely_wave_{wave.lower()}_ms" for wave in WAVES),
+)
 _SLOPES = ("latency_ms_per_db", "amplitude_uv_per_db")
 
 
@@ -38,7 +44,10 @@ def _series_rows(series: Document) -> Rows:
 def _level_rows(series: Document) -> Rows:
     for level in series["levels"]:
         row = {"level_db": level["level_db"], "present": int(level["present"])}
-        row["probability"] = level["probability"]
+        row |= {name: level[name] for name in ("probability", "decision", "p_value", "noise_uv")}
+        row["reasons"] = " | ".join(level["reasons"])
+        for name, wave in level["likely_waves"].items():
+            row[f"likely_wave_{name.lower()}_ms"] = wave["latency_ms"]
         for name, wave in level["waves"].items():
             row[f"wave_{name.lower()}_ms"] = wave["latency_ms"]
             row[f"wave_{name.lower()}_uv"] = wave["amplitude_uv"]
@@ -86,7 +95,7 @@ _FORMS: dict[str, tuple[Callable[[Document], Rows], list[str]]] = {
 def csv_pieces(analyses: Iterable[Analysis], row_for: str) -> Iterator[str]:
     """Nothing, not even the heading, if there is no series."""
     make_rows, own = _FORMS[row_for]
-    columns = (*_LEADING, *own, *_TRAILING)
+    columns = (*_LEADING, *own, *_TRAILING, *_ADDED, *(_ADDED_TO_LEVELS if row_for == "level" else ()))
     for count, analysis in enumerate(analyses):
         if count == 0:
             yield csv_line(columns)
@@ -94,6 +103,7 @@ def csv_pieces(analyses: Iterable[Analysis], row_for: str) -> Iterator[str]:
         shared = series | {
             "threshold_status": series["threshold"]["status"],
             "threshold_db": series["threshold"]["level_db"],
+            "absent_db": series["threshold"]["absent_db"],
             "needs_review": int(series["threshold"]["needs_review"]),
             "warnings": " | ".join(series["warnings"]),
             "model_sha256": analysis.model.sha256[:12],

@@ -13,12 +13,14 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from abr_edge.analysis import Analysis
+from abr_edge.bracket import is_tight, loudest_tested_db
 from abr_edge.output.columns import printable
 from abr_edge.output.results import verdict
 from abr_edge.readers.fields import is_tone
 from abr_edge.report import conventions
 from abr_edge.report.conventions import EAR_COLOURS, NORMS, WAVE_COLOURS, Norm
 from abr_edge.report.plotting import SOFT, house_style, render, stimulus_axis
+from abr_edge.results import Level
 from abr_edge.traces import level_traces
 
 _LAYOUT = [["stack", "latency", "growth"], ["stack", "overlay", "map"], ["stack", "audio", "audio"]]
@@ -94,10 +96,14 @@ def _colour(ear: str) -> str:
     return EAR_COLOURS.get(ear, EAR_COLOURS[""])
 
 
+def _level_label(level: Level) -> str:
+    return f"{'? ' * (level.decision == 'inconclusive')}{level.level_db:g}"
+
+
 def _level_ticks(axes: Axes, analysis: Analysis, step: float, most: int) -> None:
     levels = analysis.result.levels
     rows = range(0, len(levels), math.ceil(len(levels) / most))
-    axes.set_yticks([step * at for at in rows], [f"{levels[at].level_db:g}" for at in rows])
+    axes.set_yticks([step * at for at in rows], [_level_label(levels[at]) for at in rows])
     axes.set(xlabel="Time (ms)", ylabel="Level (dB)")
 
 
@@ -182,7 +188,7 @@ def _map(axes: Axes, analysis: Analysis, traces: _Traces) -> None:
 
 def _audiogram(axes: Axes, visit: Sequence[Analysis]) -> None:
     places = stimulus_axis(axes, (one.series.stimulus for one in visit))
-    remarks = {"no_response": "NR", "inconclusive": "?", "at_or_below_lowest": "≤", "found": ""}
+    remarks = {"no_response": "NR", "inconclusive": "?", "at_or_below_lowest": "≤", "found": "≤"}
     for ear in sorted({one.series.ear for one in visit}):
         results = [one.result for one in visit if one.series.ear == ear]
         # NaN breaks the line at a frequency where nothing was heard.
@@ -194,14 +200,15 @@ def _audiogram(axes: Axes, visit: Sequence[Analysis]) -> None:
         axes.plot(*np.reshape(line, (-1, 2)).T, color=_colour(ear), linewidth=1)
         for result in results:
             threshold = result.threshold
-            top_db = result.levels[0].level_db
+            top_db = loudest_tested_db(result)
             point = (
                 places[result.stimulus],
                 top_db if threshold.level_db is None else threshold.level_db,
             )
             marker = "" if threshold.status == "inconclusive" else _EAR_MARKERS.get(ear, "s")
             axes.plot(*point, marker=marker, color=_colour(ear), fillstyle="none", markersize=7)
-            remark = remarks[threshold.status] + "*" * threshold.needs_review
+            remark = "" if is_tight(threshold) else remarks[threshold.status]
+            remark += "*" * threshold.needs_review
             offset = (-18 if ear == "right" else 6, 3)
             axes.annotate(remark, point, offset, textcoords="offset points", color=_colour(ear))
     levels_db = [level.level_db for one in visit for level in one.result.levels]

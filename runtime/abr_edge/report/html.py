@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from abr_edge import library
 from abr_edge.analysis import Analysis, Model
+from abr_edge.bracket import TIGHT_DB
 from abr_edge.output.results import describe_model, series_document
 from abr_edge.output.table import kept_apart, named_cells
 from abr_edge.report import conventions
@@ -33,6 +34,7 @@ def as_html(analyses: Sequence[Analysis], norm: str = "adult", left_out: Sequenc
     data = {
         "version": library.version(),
         "limits": conventions.LIMITS,
+        "tight_db": TIGHT_DB,
         "ear_colours": conventions.EAR_COLOURS,
         "wave_colours": conventions.WAVE_COLOURS,
         "norms": {name: dataclasses.asdict(norm) for name, norm in conventions.NORMS.items()},
@@ -81,8 +83,9 @@ def _series_data(analysis: Analysis) -> dict[str, Any]:
         }
         for waveform in series.waveforms
     ]
-    for level, level_db in zip(found["levels"], levels_db, strict=True):
-        trace = traces[level_db]
+    for level, with_label in zip(found["levels"], labelled.result.levels, strict=True):
+        trace = traces[with_label.level_db]
+        level["labelled_decision"] = with_label.decision
         level |= {"start_ms": trace.start_ms, "sample_rate_hz": trace.sample_rate_hz}
         level |= {"sweeps": trace.sweeps, "trace": _packed(trace.samples, "<f4")}
     shown = labelled.result.threshold

@@ -107,7 +107,7 @@ function audiogramFigure(series, choose) {
   const place = (one) => (hertzOf(one) ? octaves(hertzOf(one)) : names.indexOf(one.stimulus));
   const marks = [...names.map((name, at) => [at, name]), ...tones.map((hertz) => [octaves(hertz), String(hertz / 1000)])];
   const across = { range: [-0.5, marks.at(-1)[0] + 0.5], ticks: marks, title: tones.length ? "Frequency (kHz)" : "Stimulus" };
-  const shown_db = (one) => stateOf(one).threshold.level_db ?? one.levels[0].level_db;
+  const shown_db = (one) => stateOf(one).threshold.level_db ?? thresholdOf(one).absent_db ?? one.levels[0].level_db;
   const range = padded([...visit.flatMap((one) => one.levels.map((level) => level.level_db)), ...visit.map(shown_db)], 16);
   const worse = modelOf(series).species === "human" ? 1 : -1;
   const chart = plot("Audiogram", across, { range: worse > 0 ? range.reverse() : range, title: "Threshold (dB)" }, [592, 200]);
@@ -126,7 +126,7 @@ function audiogramFigure(series, choose) {
 }
 
 function audiogramPoint(series, [x, y], worse, current, choose) {
-  const { threshold } = stateOf(series);
+  const threshold = thresholdOf(series);
   const stroke = colourOf(series);
   const pen = { stroke, fill: "none", "stroke-width": 1.8, "stroke-linecap": "round" };
   const arrow = (way) => svg("path", { d: `M0 ${7 * way}v${11 * way}m-3.5 ${-4 * way}l3.5 ${4 * way}l3.5 ${-4 * way}`, ...pen });
@@ -141,7 +141,7 @@ function audiogramPoint(series, [x, y], worse, current, choose) {
     svg("circle", { r: 11, fill: stroke, opacity: current ? 0.14 : 0 }),
     unknown ? label(0, 5, "?", { fill: stroke, "font-size": 16, "font-weight": 700 }) : svg("path", { d, ...pen }),
     threshold.status === "no_response" && arrow(worse),
-    threshold.status === "at_or_below_lowest" && arrow(-worse),
+    threshold.level_db !== null && !isTight(threshold) && arrow(-worse),
     label(9, -5, remark.join(""), { fill: stroke, "text-anchor": "start", "font-weight": 600 }),
   );
 }

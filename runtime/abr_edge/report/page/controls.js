@@ -46,7 +46,7 @@ function drawEntry(series) {
   series.drawn = stateOf(series);
   series.entry.replaceChildren(
     html("span", {}, html("strong", {}, series.subject || "Unnamed"), " ", html("small", {}, series.session)),
-    html("span", {}, brief ?? thresholdText(series, threshold)),
+    html("span", {}, brief ?? thresholdText(series, thresholdOf(series))),
     html("small", { style: `color: ${colourOf(series)}` }, joined(earText(series), stimulusText(series))),
     html("small", { class: kind }, standing),
   );

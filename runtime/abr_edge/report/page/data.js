@@ -76,18 +76,37 @@ function measure(series, level, name, latency_ms) {
   };
 }
 
+/** `response`, `absent` or `inconclusive`. In a review, the marks and the threshold decide. */
+function decisionOf(series, state, at) {
+  const level = series.levels[at];
+  if (state.decided_by !== "review") return level.labelled_decision;
+  if (Object.keys(state.marks[at]).length) return "response";
+  if (state.threshold.status === "inconclusive" || isFlat(level)) return "inconclusive";
+  return reaches(state.threshold, level.level_db) ? "response" : "absent";
+}
+
 /** Each level with its measured waves, and whether it responds: true, false or null for unknown. */
 function measuredLevels(series, state) {
   return series.levels.map((level, at) => {
     const marks = state.marks[at];
     const names = WAVES.filter((name) => name in marks);
     const waves = Object.fromEntries(names.map((name) => [name, measure(series, level, name, marks[name])]));
-    let present = names.length > 0 || reaches(state.threshold, level.level_db);
-    if (state.decided_by === "model") present = names.length > 0 || level.present;
-    else if (!names.length && (state.threshold.status === "inconclusive" || isFlat(level))) present = null;
-    return { level, level_db: level.level_db, waves, present };
+    const decision = decisionOf(series, state, at);
+    const present = decision === "inconclusive" ? null : decision === "response";
+    return { level, level_db: level.level_db, waves, decision, present };
   });
 }
+
+/** The threshold with its `absent_db`, as bracket.py gives it. No state holds one, to go stale. */
+function bracketOf(series, state) {
+  const { threshold } = state;
+  const isAbsent = (level, at) => !reaches(threshold, level.level_db) && decisionOf(series, state, at) === "absent";
+  const absent = threshold.status === "inconclusive" ? null : series.levels.find(isAbsent);
+  return { ...threshold, absent_db: absent?.level_db ?? null };
+}
+
+const isTight = ({ level_db, absent_db }) =>
+  level_db !== null && absent_db !== null && Number((level_db - absent_db).toFixed(3)) <= DATA.tight_db;
 
 const reaches = (threshold, level_db) => threshold.level_db !== null && level_db >= threshold.level_db;
 
@@ -117,8 +136,10 @@ function stimulusText(series) {
   return hertz === null ? series.stimulus : hertz >= 1000 ? `${hertz / 1000} kHz` : `${hertz} Hz`;
 }
 
-function thresholdText(series, { status, level_db }) {
-  if (status === "no_response") return `No response at ${series.levels[0].level_db} dB`;
+function thresholdText(series, bracket) {
+  const { status, level_db, absent_db } = bracket;
+  if (status === "no_response") return `No response at ${absent_db ?? series.levels[0].level_db} dB`;
   if (status === "inconclusive") return "Inconclusive";
-  return `${status === "found" ? "" : "≤ "}${level_db} dB`;
+  if (isTight(bracket)) return `${level_db} dB`;
+  return absent_db === null ? `≤ ${level_db} dB` : `≤ ${level_db} and > ${absent_db} dB`;
 }

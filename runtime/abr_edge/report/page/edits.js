@@ -5,6 +5,7 @@ const STORAGE_PREFIX = "abr-edge/1/";
 const edits = { undo: [], redo: [], kept: true };
 
 const stateOf = (series) => series.edit?.state ?? series.opening;
+const thresholdOf = (series) => bracketOf(series, stateOf(series));
 const isReviewed = (series) => stateOf(series).decided_by === "review";
 const needsReview = (series) => series.threshold.needs_review && !isReviewed(series);
 const unsavedSeries = () => DATA.series.filter((series) => series.edit && !series.edit.saved);

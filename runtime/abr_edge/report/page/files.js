@@ -49,6 +49,7 @@ function tableRows(series) {
       model_present: level.present,
       ...byWave("model_", (name) => level.waves[name]?.latency_ms),
       model_sha256: series.model,
+      model_decision: level.decision,
     };
     return { cells, samples: unpack(row.samples, Float64Array) };
   });
@@ -58,7 +59,10 @@ function tableRows(series) {
 function measureRows(series) {
   const state = stateOf(series);
   const { subject, session, ear, stimulus, source } = series;
-  return measuredLevels(series, state).map(({ level, level_db, waves, present }) => {
+  const { absent_db } = thresholdOf(series);
+  return measuredLevels(series, state).map(({ level, level_db, waves, decision, present }) => {
+    const undecided = decision === "inconclusive" && !isReviewed(series) ? level : { reasons: [], likely_waves: {} };
+    const likely = WAVES.map((name) => [`likely_${waveColumn(name, "ms")}`, undecided.likely_waves[name]?.latency_ms]);
     const measures = [
       ...WAVES.flatMap((name) => [
         [waveColumn(name, "ms"), rounded(waves[name]?.latency_ms, 3)],
@@ -74,6 +78,8 @@ function measureRows(series) {
       ...Object.fromEntries(measures),
       ...{ warnings: series.warnings.join(" | "), source, species: modelOf(series).species },
       ...{ decided_by: state.decided_by, model_sha256: series.model.slice(0, 12) },
+      ...{ absent_db, decision, p_value: level.p_value, noise_uv: level.noise_uv, reasons: undecided.reasons.join(" | ") },
+      ...Object.fromEntries(likely),
     };
     return { cells };
   });

@@ -24,7 +24,7 @@ function sheetOf(series, view) {
     html(
       "div",
       { class: "figures" },
-      figure(stackFigure(series, levels, view), "▼ model, ◆ person or file, • trough"),
+      figure(stackFigure(series, levels, view), "▼ model, ◆ person or file, • trough, ? inconclusive"),
       html(
         "div",
         { class: "charts" },
@@ -44,7 +44,9 @@ function sheetOf(series, view) {
 }
 
 function heading(series) {
-  const { threshold, decided_by } = stateOf(series);
+  const { decided_by } = stateOf(series);
+  const threshold = thresholdOf(series);
+  const absent = isTight(threshold) && html("span", { class: "soft" }, ` (absent at ${threshold.absent_db} dB)`);
   const models = decided_by !== "model" && `the model: ${thresholdText(series, series.threshold)}`;
   const standing = needsReview(series) ? "doubtful" : isReviewed(series) ? "reviewed" : "soft";
   const decider = needsReview(series) && decided_by === "model" ? "By the model" : DECIDERS[decided_by];
@@ -65,7 +67,7 @@ function heading(series) {
     html(
       "div",
       { class: "verdict" },
-      html("p", {}, html("span", { class: "soft" }, "Threshold "), html("strong", {}, thresholdText(series, threshold))),
+      html("p", {}, html("span", { class: "soft" }, "Threshold "), html("strong", {}, thresholdText(series, threshold)), absent),
       html("p", { class: standing }, joined(needsReview(series) && "Needs review", decider, models)),
     ),
   );
@@ -103,7 +105,7 @@ function measuresTable(series, levels, view) {
     columns.push(["V/I", (row) => fixed(amplitudeRatio(row.waves, ["I", "V"]), 2)]);
   }
   const rows = levels.map((row, at) =>
-    tableRow("td", columns.map(([, cell]) => cell(row)), { class: at === view.level ? "chosen" : row.present ? null : "absent" }),
+    tableRow("td", columns.map(([, cell]) => cell(row)), { class: at === view.level ? "chosen" : row.present === false ? "absent" : null }),
   );
   return html("table", { class: "measures" }, html("thead", {}, tableRow("th", columns.map(([title]) => title))), html("tbody", {}, rows));
 }
@@ -123,11 +125,11 @@ function footer(models, source = "") {
 
 function summaryOf(chosen) {
   const rows = chosen.map((series) => {
-    const { threshold, decided_by } = stateOf(series);
+    const { decided_by } = stateOf(series);
     const ear = html("span", { style: `color: ${colourOf(series)}` }, series.ear);
     const doubts = needsReview(series) && html("span", { class: "doubtful" }, `Needs review: ${series.warnings.join("; ")}`);
     const name = joined(series.subject, series.session);
-    return tableRow("td", [name, ear, stimulusText(series), thresholdText(series, threshold), doubts || DECIDERS[decided_by]]);
+    return tableRow("td", [name, ear, stimulusText(series), thresholdText(series, thresholdOf(series)), doubts || DECIDERS[decided_by]]);
   });
   return html(
     "section",

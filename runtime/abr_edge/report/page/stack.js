@@ -48,7 +48,7 @@ function stackFigure(series, levels, view) {
     label((STACK.left + STACK.right) / 2, bottom + 35, "Time from stimulus (ms)"),
     label(STACK.left - 8, 18, "dB", { "text-anchor": "end" }),
     levels.map(({ level_db, present }, at) =>
-      label(STACK.left - 8, baseline(at) + 4, String(level_db), {
+      label(STACK.left - 8, baseline(at) + 4, `${present === null ? "? " : ""}${level_db}`, {
         "text-anchor": "end",
         "font-size": 13,
         ...(present && { fill: INK, "font-weight": 600 }),
@@ -68,7 +68,7 @@ function stackFigure(series, levels, view) {
 
 /** Under the quietest level that responds. */
 function thresholdLine(series, layout) {
-  const { threshold } = stateOf(series);
+  const threshold = thresholdOf(series);
   if (threshold.level_db === null) return null;
   const responding = series.levels.filter(({ level_db }) => reaches(threshold, level_db)).length;
   const y = layout.baseline(responding - 0.5);
