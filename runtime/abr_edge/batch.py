@@ -17,7 +17,7 @@ from abr_edge.readers.folders import Listing, list_files
 from abr_edge.readers.formats import Content, read_file
 from abr_edge.readers.hints import Hints, make_hints
 from abr_edge.readers.parts import Parts
-from abr_edge.series import Series
+from abr_edge.series import Series, check_time_zero
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
@@ -44,6 +44,7 @@ class Job:
     species: str | None = None
     options: tuple[tuple[str, Any], ...] = ()
     invert: bool = False
+    time_zero_ms: float = 0.0
     # A model may change on disk between jobs, so no job uses another's open analyzers.
     token: bytes = field(default_factory=lambda: os.urandom(8))
 
@@ -57,6 +58,7 @@ def analyze_files(
     unit: str | None = None,
     calibration_db: float | Mapping[str, float] | None = None,
     encoding: str | None = None,
+    time_zero_ms: float = 0.0,
     **analyzer_options: Any,
 ) -> Iterator[Outcome]:
     """An outcome for each file in or under `paths`, in order. A bad file stops no other.
@@ -65,10 +67,12 @@ def analyze_files(
     file's format chooses the model. The other options are those of `read` and of `Analyzer`.
     """
     hints = make_hints(sample_rate_hz, unit, calibration_db, encoding)
+    check_time_zero(time_zero_ms)
     listing = list_files([paths] if isinstance(paths, str | os.PathLike) else paths)
     if listing.errors or listing.skipped:
         yield Outcome(errors=listing.errors, skipped=listing.skipped)
-    yield from run(Job(hints, species, tuple(analyzer_options.items())), listing, executor)
+    job = Job(hints, species, tuple(analyzer_options.items()), time_zero_ms=time_zero_ms)
+    yield from run(job, listing, executor)
 
 
 def run(
@@ -131,8 +135,7 @@ def _analyze(job: Job, series: Series) -> Analysis:
     if not job.species and series.species not in ("", model.species):
         doubt = f"the file implies a {series.species}, but the model is for a {model.species}"
         series = dataclasses.replace(series, warnings=(*series.warnings, doubt))
-    if job.invert:
-        series = inverted(series)
+    series = corrected(series, job.invert, job.time_zero_ms)
     return Analysis(series, analyzer.analyze(series), model)
 
 
@@ -142,6 +145,11 @@ def _open(
 ) -> tuple[Analyzer, Model]:
     analyzer = Analyzer(species, **dict(options))
     return analyzer, Model.of(analyzer)
+
+
+def corrected(series: Series, invert: bool, time_zero_ms: float) -> Series:
+    """With what the user says that the recorder got wrong put right."""
+    return (inverted(series) if invert else series).with_time_zero(time_zero_ms)
 
 
 def inverted(series: Series) -> Series:

@@ -18,7 +18,7 @@ from abr_edge.readers.folders import list_files
 from abr_edge.readers.formats import read_file
 from abr_edge.readers.hints import ANY_STIMULUS, make_hints
 from abr_edge.readers.parts import Parts
-from abr_edge.series import Series
+from abr_edge.series import Series, check_time_zero
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -43,6 +43,13 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--encoding", help="of text that is not Unicode, such as cp1250 or gbk")
     group.add_argument("--invert", action="store_true", help="for vertex-negative-up recordings")
+    group.add_argument(
+        "--time-zero-ms",
+        type=float,
+        default=0.0,
+        metavar="MS",
+        help="when the stimulus came, on the file's own time axis (default: 0)",
+    )
 
 
 def add_analysis_arguments(parser: argparse.ArgumentParser) -> None:
@@ -70,6 +77,7 @@ class Inputs:
         self._args = args
         calibrations = dict(args.calibration_db)
         self._hints = make_hints(args.sample_rate_hz, args.unit, calibrations, args.encoding)
+        check_time_zero(args.time_zero_ms)
         self._listing = list_files(args.paths)
         self._files = [file for folder in self._listing.folders for file in folder]
         self.errors: list[str] = []
@@ -91,7 +99,7 @@ class Inputs:
         check_target(path, self._args.force, inputs)
 
     def series(self) -> Iterator[Series]:
-        return self._some(map(batch.inverted, self._read()) if self._args.invert else self._read())
+        return self._some(self._corrected())
 
     def analyses(self) -> Iterator[Analysis]:
         return self._some(self._analyze())
@@ -105,6 +113,13 @@ class Inputs:
         if not count and not self.errors:
             paths = ", ".join(map(str, self._args.paths))
             self._tell([f"{paths}: there is no recording here; check the path"], [])
+
+    def _corrected(self) -> Iterator[Series]:
+        for series in self._read():
+            try:
+                yield batch.corrected(series, self._args.invert, self._args.time_zero_ms)
+            except InputError as error:
+                self._tell([str(error)], [])
 
     def _read(self) -> Iterator[Series]:
         for folder in self._listing.folders:
@@ -120,7 +135,7 @@ class Inputs:
         args = self._args
         names = ("engine", "model", "provider", "precision", "threads")
         options = tuple((name, getattr(args, name)) for name in names)
-        job = batch.Job(self._hints, args.species, options, args.invert)
+        job = batch.Job(self._hints, args.species, options, args.invert, args.time_zero_ms)
         progress = functools.partial(commands.progress, total=len(self._files), unit="file")
         with self._pool() as pool:
             for outcome in batch.run(job, self._listing, pool, progress):

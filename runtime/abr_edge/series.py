@@ -1,8 +1,9 @@
 """Recordings, as every reader gives them and every analysis takes them."""
 
 import math
+import numbers
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,16 @@ WAVES = ("I", "II", "III", "IV", "V")
 MICROVOLTS_PER_UNIT = {"V": 1e6, "mV": 1e3, "uV": 1.0, "nV": 1e-3, "arbitrary": 1.0}
 NO_RESPONSE = math.inf
 """The threshold label of an ear that responds at no level; `NR` in a table."""
+_FURTHEST_TIME_ZERO_MS = 1000
+_TIME_DECIMALS = 9  # so that a table says 4.7 for 5.6 - 0.9, not 4.699999999999999
+
+
+def check_time_zero(time_zero_ms: float) -> None:
+    if not (isinstance(time_zero_ms, numbers.Real) and abs(time_zero_ms) <= _FURTHEST_TIME_ZERO_MS):
+        raise InputError(
+            f"time zero is {time_zero_ms!r}; give the time of the stimulus on the recording's own "
+            f"axis, as a number of ms within {_FURTHEST_TIME_ZERO_MS} of 0"
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,3 +92,30 @@ class Series:
         stimulus = f"{self.stimulus} Hz" if self.stimulus[:1].isdigit() else self.stimulus
         parts = (self.subject, self.session, self.ear, stimulus)
         return ", ".join(filter(None, parts)) or "unnamed series"
+
+    def with_time_zero(self, time_zero_ms: float) -> "Series":
+        """The series of a recording whose stimulus came at this time on its own axis.
+
+        The time is subtracted from each waveform's `start_ms` and from its labelled latencies.
+        """
+        check_time_zero(time_zero_ms)
+        if not time_zero_ms:
+            return self
+        waveforms = tuple(self._retimed(w, float(time_zero_ms)) for w in self.waveforms)
+        return replace(self, waveforms=waveforms)
+
+    def _retimed(self, waveform: Waveform, time_zero_ms: float) -> Waveform:
+        def corrected(time_ms: float) -> float:
+            return round(time_ms - time_zero_ms, _TIME_DECIMALS)
+
+        elapsed_ms = time_zero_ms - waveform.start_ms
+        if elapsed_ms * waveform.sample_rate_hz / 1000 >= len(waveform.samples):
+            raise InputError(
+                f"{waveform.origin or self.name}: time zero is {time_zero_ms:g} ms, but the "
+                "waveform has ended by then; give the time of the stimulus, in ms"
+            )
+        return replace(
+            waveform,
+            start_ms=corrected(waveform.start_ms),
+            latencies_ms={wave: corrected(ms) for wave, ms in waveform.latencies_ms.items()},
+        )

@@ -9,7 +9,7 @@ from abr_edge.readers.folders import list_files
 from abr_edge.readers.formats import read_file
 from abr_edge.readers.hints import make_hints
 from abr_edge.readers.parts import Parts
-from abr_edge.series import Series
+from abr_edge.series import Series, check_time_zero
 
 
 def read(
@@ -19,13 +19,16 @@ def read(
     unit: str | None = None,
     calibration_db: float | Mapping[str, float] | None = None,
     encoding: str | None = None,
+    time_zero_ms: float = 0.0,
 ) -> list[Series]:
     """Every series in a file, or in a folder and those inside it. Raises InputError.
 
     The options fill in what a file lacks. `calibration_db` is the level at no attenuation: one
-    number, or one for each stimulus. Whatever is skipped is named in a warning.
+    number, or one for each stimulus. `time_zero_ms` corrects a file's times: it is when the
+    stimulus came, on the file's own axis. Whatever is skipped is named in a warning.
     """
     hints = make_hints(sample_rate_hz, unit, calibration_db, encoding)
+    check_time_zero(time_zero_ms)
     listing = list_files([path])
     if listing.errors:
         raise InputError(listing.errors[0])
@@ -44,4 +47,4 @@ def read(
         raise InputError(f"{path}: the folder has no recordings; check the path")
     for skipped in listing.skipped:
         warnings.warn(f"skipped {skipped}", stacklevel=2)
-    return found
+    return [series.with_time_zero(time_zero_ms) for series in found]
