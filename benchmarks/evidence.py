@@ -45,10 +45,10 @@ def write_derived_files(packs: Mapping[str, bytes]) -> None:
         "sbom.cdx.json": sbom.bill_of_materials(packs),
         "examples/simulated_ear.txt": vectors.example_recording(),
     }
-    for species, pack in packs.items():
+    for model, pack in packs.items():
         script = vectors.conformance_script(pack)
-        files[f"models/{species}.abrpack"] = pack
-        files[f"models/{species}.vectors"] = link.as_vectors(script.exchanges)
+        files[f"models/{model}.abrpack"] = pack
+        files[f"models/{model}.vectors"] = link.as_vectors(script.exchanges)
     for name, content in files.items():
         write_file(BRIDGE / name, content, overwrite=True)
 
@@ -60,11 +60,11 @@ def cost_table(title: str, rows: Mapping, measured: Mapping[str, object]) -> str
 
 def measure_cortex_m(folder: Path, packs: Mapping[str, bytes]) -> None:
     plain, live = {}, {}
-    for species, pack in packs.items():
-        board.build(folder, species)
-        plain[species] = costs.measure(folder, pack)
-        if species == "human":
-            live[species] = costs.measure_live(folder, pack)
+    for model, pack in packs.items():
+        board.build(folder, model)
+        plain[model] = costs.measure(folder, pack)
+        if model == "human":
+            live[model] = costs.measure_live(folder, pack)
     fill("costs", cost_table("Cortex-M4", _COSTS, plain))
     fill("live", cost_table("Live acquisition", _LIVE_COSTS, live))
 
@@ -72,12 +72,12 @@ def measure_cortex_m(folder: Path, packs: Mapping[str, bytes]) -> None:
 def arm_linux_rows(folder: Path, packs: Mapping[str, bytes]) -> Iterator[list[str]]:
     for port in arm_linux.PORTS:
         built = builds.build(folder / port.name, port=port.name, target="abr_conformance")
-        for species in packs:
-            counts = arm_linux.measure(port, built, BRIDGE / f"models/{species}.abrpack")
+        for model in packs:
+            counts = arm_linux.measure(port, built, BRIDGE / f"models/{model}.abrpack")
             for kernel, pair in counts.items():
                 both = zip(pair, counts["portable"], strict=True)
                 cells = (f"{count:,} ({plain / count:.1f}x)" for count, plain in both)
-                yield [port.name, species, f"`{kernel}`", *cells]
+                yield [port.name, model, f"`{kernel}`", *cells]
 
 
 def main() -> None:

@@ -28,8 +28,8 @@ class Answer:
     stack_bytes: int
 
 
-def build(folder: Path, species: str) -> Path:
-    choice = f"-DABR_EDGE_PACK={BRIDGE}/models/{species}.abrpack"
+def build(folder: Path, model: str) -> Path:
+    choice = f"-DABR_EDGE_PACK={BRIDGE}/models/{model}.abrpack"
     return builds.build(folder, choice, port="cortex-m4")
 
 

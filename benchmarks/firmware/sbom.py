@@ -11,7 +11,7 @@ _LICENCE = [{"license": {"id": "Apache-2.0"}}]
 
 
 def bill_of_materials(packs: Mapping[str, bytes]) -> bytes:
-    models = [_model(species, pack) for species, pack in packs.items()]
+    models = [_model(model, pack) for model, pack in packs.items()]
     component = {
         "type": "library",
         "bom-ref": "abr-edge",
@@ -36,18 +36,18 @@ def bill_of_materials(packs: Mapping[str, bytes]) -> bytes:
     return (json.dumps(document, indent=2) + "\n").encode()
 
 
-def _model(species: str, pack: bytes) -> dict[str, object]:
+def _model(model: str, pack: bytes) -> dict[str, object]:
     digest = hashlib.sha256(pack).hexdigest()
     return {
         "type": "machine-learning-model",
-        "bom-ref": f"model-{species}",
-        "name": f"models/{species}.abrpack",
+        "bom-ref": f"model-{model}",
+        "name": f"models/{model}.abrpack",
         "version": digest[:12],
         "description": "The int8 weights of both networks. The model card lists the training "
         "data and its licences.",
         "hashes": [{"alg": "SHA-256", "content": digest}],
         "licenses": _LICENCE,
         "externalReferences": [
-            {"type": "model-card", "url": f"../models/released/{species}/MODEL_CARD.md"}
+            {"type": "model-card", "url": f"../models/released/{model}/MODEL_CARD.md"}
         ],
     }

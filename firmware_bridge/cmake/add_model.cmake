@@ -1,7 +1,16 @@
 # abr_edge_add_model(TARGET PACK) compiles a model pack into TARGET, as abr_model_pack.
-# The released packs are ${ABR_EDGE_MODELS}/<species>.abrpack.
-function(abr_edge_add_model target pack)
-  get_filename_component(pack "${pack}" ABSOLUTE)
+# PACK is a file, or the name of a released model: ${ABR_EDGE_MODELS}/<name>.abrpack.
+function(abr_edge_add_model target model)
+  get_filename_component(pack "${model}" ABSOLUTE)
+  if(NOT EXISTS "${pack}" OR IS_DIRECTORY "${pack}")
+    set(pack "${ABR_EDGE_MODELS}/${model}.abrpack")
+  endif()
+  if(NOT EXISTS "${pack}")
+    file(GLOB names RELATIVE "${ABR_EDGE_MODELS}" "${ABR_EDGE_MODELS}/*.abrpack")
+    list(TRANSFORM names REPLACE "\\.abrpack$" "")
+    list(JOIN names ", " names)
+    message(FATAL_ERROR "No pack or released model '${model}'; use ${names}, or give a pack's path")
+  endif()
   file(SIZE "${pack}" size)
   file(READ "${pack}" bytes HEX)
   # Words, not bytes, so that every compiler aligns it.

@@ -8,7 +8,7 @@ endif()
 
 add_library(abr_human OBJECT)
 target_link_libraries(abr_human PUBLIC abr_edge)
-abr_edge_add_model(abr_human ${ABR_EDGE_MODELS}/human.abrpack)
+abr_edge_add_model(abr_human human)
 
 function(abr_edge_program name library)
   add_executable(${name} ${ARGN})
@@ -19,9 +19,9 @@ endfunction()
 abr_edge_program(abr_conformance abr_edge_shared tools/conformance.c tools/link.c)
 file(GLOB packs ${ABR_EDGE_MODELS}/*.abrpack)
 foreach(pack ${packs})
-  get_filename_component(species ${pack} NAME_WE)
-  add_test(NAME conformance_${species}
-           COMMAND abr_conformance ${pack} ${ABR_EDGE_MODELS}/${species}.vectors)
+  get_filename_component(name ${pack} NAME_WE)
+  add_test(NAME conformance_${name}
+           COMMAND abr_conformance ${pack} ${ABR_EDGE_MODELS}/${name}.vectors)
 endforeach()
 
 abr_edge_program(abr_benchmark abr_edge tools/benchmark.c)

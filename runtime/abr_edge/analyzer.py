@@ -12,7 +12,7 @@ from abr_edge.core import Core, LaterVersionError, Runner
 from abr_edge.errors import InputError
 from abr_edge.model_folder import network_file, read_model_file, verify
 from abr_edge.pack import NETWORKS, PACK_FILE, has_networks
-from abr_edge.resources import released_model
+from abr_edge.resources import find_model, released_model
 from abr_edge.results import Result
 from abr_edge.series import Series
 
@@ -22,7 +22,8 @@ class Analyzer:
 
     species: whose released model to use; `human` unless `model` says otherwise.
     engine: `native`, `onnx` or `tflite`.
-    model: a folder that `abr-edge train` or `export` wrote, in place of a released one.
+    model: a released model's name, such as `human-licensed`, or a folder that `abr-edge train`
+        or `export` wrote.
     provider: the native kernel, the ONNX execution provider, or `reference` or `xnnpack`.
     precision: `int8`, or `float` on the onnx and tflite engines.
     threads: for the onnx and tflite engines.
@@ -41,7 +42,7 @@ class Analyzer:
         _check_choice(engine, precision, threads)
         self.engine, self.precision = engine, precision
         self.provider = _find_provider(engine, provider)
-        path = released_model(species or "human") if model is None else Path(model)
+        path = released_model(species or "human") if model is None else find_model(model)
         pack_path = path if path.is_file() else path / PACK_FILE
         pack = read_model_file(pack_path)
         self._core = _open_pack(pack_path, pack, self.provider if engine == "native" else None)

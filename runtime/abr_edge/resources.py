@@ -1,5 +1,6 @@
 """Files that the build puts inside the package: the C library, its source and the models."""
 
+import os
 from pathlib import Path
 
 import abr_edge
@@ -15,12 +16,29 @@ def installed(*patterns: str) -> Path:
     raise InputError(f"abr-edge is installed without {patterns[0]}; install it again with pip")
 
 
-def released_model(species: str) -> Path:
-    released = installed("released")
-    available = sorted(folder.name for folder in released.iterdir() if folder.is_dir())
-    if species not in available:
+def released_names() -> list[str]:
+    """A species' usual model has the species' name, and any other is `<species>-<kind>`."""
+    return sorted(folder.name for folder in installed("released").iterdir() if folder.is_dir())
+
+
+def released_model(name: str) -> Path:
+    if name not in (names := released_names()):
+        species = [other for other in names if "-" not in other]
         raise InputError(
-            f"no model is released for species {species!r}; "
-            f"use {' or '.join(available)}, or give a model folder"
+            f"no model is released for species {name!r}; "
+            f"use {' or '.join(species)}, or give a model folder"
         )
-    return released / species
+    return installed("released") / name
+
+
+def find_model(model: str | os.PathLike[str]) -> Path:
+    """A path, or the name of a released model. A path that exists wins."""
+    name = os.fspath(model)
+    if os.path.exists(name) or os.path.dirname(name):
+        return Path(name)
+    if name not in (names := released_names()):
+        raise InputError(
+            f"{name}: there is no such folder or released model; use {', '.join(names)}, "
+            "or give a folder that `abr-edge export` wrote"
+        )
+    return released_model(name)

@@ -10,9 +10,9 @@ def holds(name, content):
     return (BRIDGE / name).exists() and (BRIDGE / name).read_bytes() == content
 
 
-@pytest.mark.parametrize("species", released_packs())
-def test_the_bridge_has_the_released_pack(species):
-    assert holds(f"models/{species}.abrpack", released_packs()[species]), f"the copy {RENEW}"
+@pytest.mark.parametrize("model", released_packs())
+def test_the_bridge_has_the_released_pack(model):
+    assert holds(f"models/{model}.abrpack", released_packs()[model]), f"the copy {RENEW}"
 
 
 def test_the_bill_of_materials_lists_the_released_packs():

@@ -54,7 +54,11 @@ def positive(kind: type[Number]) -> Callable[[str], Number]:
 
 def add_model_arguments(parser: argparse.ArgumentParser, species_default: str = "human") -> None:
     parser.add_argument("--species", help=f"whose model to use (default: {species_default})")
-    parser.add_argument("--model", type=Path, metavar="DIR", help="a folder from train or export")
+    parser.add_argument(
+        "--model",
+        metavar="NAME_OR_DIR",
+        help="a released model, such as human-licensed, or a folder from train or export",
+    )
 
 
 def add_engine_arguments(parser: argparse.ArgumentParser, species_default: str = "human") -> None:

@@ -13,7 +13,7 @@ from abr_edge.errors import InputError
 from abr_edge.files import check_target, write_file
 from abr_edge.output.columns import align, printable
 from abr_edge.output.results import SCHEMA
-from abr_edge.resources import released_model
+from abr_edge.resources import find_model, released_model
 
 Record = dict[str, Any]
 _ALWAYS_MENTIONED = {"onnx": ("cuda",)}
@@ -41,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.output:
         check_target(args.output, args.force)
-    model = args.model or released_model(args.species or "human")
+    model = find_model(args.model) if args.model else released_model(args.species or "human")
     choices, unavailable = _choices(args.engine)
     rows = []
     for choice in choices:

@@ -95,7 +95,13 @@ _FORMS: dict[str, tuple[Callable[[Document], Rows], list[str]]] = {
 def csv_pieces(analyses: Iterable[Analysis], row_for: str) -> Iterator[str]:
     """Nothing, not even the heading, if there is no series."""
     make_rows, own = _FORMS[row_for]
-    columns = (*_LEADING, *own, *_TRAILING, *_ADDED, *(_ADDED_TO_LEVELS if row_for == "level" else ()))
+    columns = (
+        *_LEADING,
+        *own,
+        *_TRAILING,
+        *_ADDED,
+        *(_ADDED_TO_LEVELS if row_for == "level" else ()),
+    )
     for count, analysis in enumerate(analyses):
         if count == 0:
             yield csv_line(columns)
