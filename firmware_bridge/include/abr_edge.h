@@ -360,7 +360,7 @@ enum {
 
 /* A search so far. The host keeps it, and may add levels of the operator's choice. At most
  * level_count + 2 averages are advised. Without `networks`, an artefact that is locked to the
- * stimulus can pass for hearing. */
+ * stimulus can pass for hearing, and a wrong time zero for deafness. */
 typedef struct abr_search {
     uint32_t struct_size;
     uint32_t strategy; /* ABR_STRATEGY_x */
@@ -379,6 +379,9 @@ typedef struct abr_advice {
     uint32_t status;       /* ABR_THRESHOLD_x; INCONCLUSIVE until done */
     float threshold_db;    /* NaN unless FOUND or AT_OR_BELOW_LOWEST */
     uint32_t needs_review; /* ABR_REVIEW_x bits */
+
+    /* Since 0.2. */
+    float absent_db; /* as in abr_threshold, from the outcomes; NaN until done */
 } abr_advice;
 
 /* Errors: ARGUMENT. */

@@ -75,7 +75,8 @@ static abr_advice search_ear(abr_search *search, float threshold_db, int erratic
         if (advice.done) return advice;
         CHECK(search->outcome_count < search->level_count + 2 &&
               advice.status == ABR_THRESHOLD_INCONCLUSIVE);
-        CHECK(advice.next_db >= 0 && advice.next_db <= levels_db[search->level_count - 1]);
+        CHECK(isnan(advice.absent_db));
+        CHECK(advice.next_db >= 0 && advice.next_db <= search->levels_db[search->level_count - 1]);
         const int truth =
             advice.next_db >= threshold_db ? ABR_DECISION_RESPONSE : ABR_DECISION_NO_RESPONSE;
         const int answer = random_between(0, 99) < erratic ? random_between(0, 3) : truth;
@@ -98,12 +99,16 @@ static abr_search new_search(uint32_t strategy) {
 static void a_steady_ear_gives_its_threshold(uint32_t strategy, float error_db) {
     abr_search search = new_search(strategy);
     CHECK(search_ear(&search, 0, 0).status == ABR_THRESHOLD_AT_OR_BELOW_LOWEST);
+    CHECK(isnan(search_ear(&search, 0, 0).absent_db));
     CHECK(search_ear(&search, 95, 0).status == ABR_THRESHOLD_NO_RESPONSE);
+    CHECK(search_ear(&search, 95, 0).absent_db == 90);
     for (int i = 1; i < LEVELS - (strategy == ABR_STRATEGY_WANG); i++) {
         const abr_advice advice = search_ear(&search, levels_db[i], 0);
         CHECK(advice.status == ABR_THRESHOLD_FOUND && !advice.needs_review);
         CHECK(advice.threshold_db <= levels_db[i] &&
               advice.threshold_db >= levels_db[i] - error_db);
+        if (strategy != ABR_STRATEGY_WANG) CHECK(advice.absent_db == levels_db[i - 1]);
+        CHECK(!(advice.absent_db >= advice.threshold_db));
         if (strategy == ABR_STRATEGY_BRACKET) CHECK(search.outcome_count <= 7);
         if (strategy == ABR_STRATEGY_EVERY_LEVEL) CHECK(search.outcome_count >= LEVELS);
     }
@@ -125,7 +130,10 @@ static void any_answers_end_and_one_response_is_never_enough(void) {
 }
 
 static void the_networks_have_their_say(void) {
-    abr_threshold networks = {sizeof networks, ABR_THRESHOLD_FOUND, 50, ABR_REVIEW_UNCERTAIN, 5};
+    abr_threshold networks = {.struct_size = sizeof networks,
+                              .status = ABR_THRESHOLD_FOUND,
+                              .level_db = 50,
+                              .needs_review = ABR_REVIEW_UNCERTAIN};
     abr_search search = new_search(ABR_STRATEGY_BRACKET);
     search.networks = &networks;
     CHECK(search_ear(&search, 40, 0).needs_review == 0);
@@ -136,8 +144,39 @@ static void the_networks_have_their_say(void) {
     for (networks.status = 0; networks.status < ABR_THRESHOLD_FOUND; networks.status++) {
         const abr_advice advice = search_ear(&search, 50, 0);
         CHECK(advice.status == ABR_THRESHOLD_INCONCLUSIVE && isnan(advice.threshold_db));
+        CHECK(isnan(advice.absent_db));
         CHECK(outcomes[search.outcome_count - 1].level_db > 50); /* louder ones were tried */
     }
+}
+
+static void a_mistake_never_reads_as_deafness(uint32_t strategy) {
+    const uint32_t mistakes[] = {ABR_REVIEW_INVERTED,   ABR_REVIEW_SHORT_WINDOW,
+                                 ABR_REVIEW_UNIT,       ABR_REVIEW_OTHER_SPECIES,
+                                 ABR_REVIEW_REVERSED,   ABR_REVIEW_TIME_ZERO,
+                                 ABR_REVIEW_UNEXPLAINED};
+    abr_threshold networks = ABR_INIT(abr_threshold);
+    abr_search search = new_search(strategy);
+    search.networks = &networks;
+    for (size_t i = 0; i < COUNT(mistakes); i++) {
+        networks.needs_review = mistakes[i];
+        const abr_advice advice = search_ear(&search, 95, 0);
+        CHECK(advice.status == ABR_THRESHOLD_INCONCLUSIVE && advice.needs_review == mistakes[i]);
+        CHECK(isnan(advice.absent_db));
+    }
+    networks.needs_review = ABR_REVIEW_UNCERTAIN | ABR_REVIEW_NOISY | ABR_REVIEW_UNREPEATED;
+    const abr_advice advice = search_ear(&search, 95, 0);
+    CHECK(advice.status == ABR_THRESHOLD_NO_RESPONSE && !advice.needs_review);
+}
+
+static void a_wide_bracket_needs_review(void) {
+    const float sparse_db[] = {0, 40, 60};
+    abr_search search = new_search(ABR_STRATEGY_BRACKET);
+    search.levels_db = sparse_db;
+    search.level_count = COUNT(sparse_db);
+    const abr_advice advice = search_ear(&search, 10, 0);
+    CHECK(advice.threshold_db == 40 && advice.absent_db == 0);
+    CHECK(advice.needs_review == ABR_REVIEW_WIDE_BRACKET);
+    CHECK(!search_ear(&search, 50, 0).needs_review); /* 60 over 40 */
 }
 
 static uint32_t doubts_with_silence_at(float silent_db) {
@@ -151,7 +190,7 @@ static uint32_t doubts_with_silence_at(float silent_db) {
             .struct_size = sizeof(abr_progress), .level_db = tried_db[i], .decision = decisions[i]};
     }
     OK(abr_search_advise(&search, &advice));
-    CHECK(advice.done && advice.threshold_db == 40);
+    CHECK(advice.done && advice.threshold_db == 40 && advice.absent_db == silent_db);
     return advice.needs_review;
 }
 
@@ -164,6 +203,9 @@ int main(void) {
     a_steady_ear_gives_its_threshold(ABR_STRATEGY_WANG, 7); /* the fit is read near its top */
     any_answers_end_and_one_response_is_never_enough();
     the_networks_have_their_say();
+    for (uint32_t strategy = 0; strategy <= ABR_STRATEGY_WANG; strategy++)
+        a_mistake_never_reads_as_deafness(strategy);
+    a_wide_bracket_needs_review();
     CHECK(!doubts_with_silence_at(30) && doubts_with_silence_at(25) == ABR_REVIEW_UNCERTAIN);
     return 0;
 }

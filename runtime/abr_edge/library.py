@@ -12,6 +12,7 @@ from abr_edge.resources import installed
 MAX_LEVELS = 256
 MAX_SAMPLES = 1_000_000
 SELFTEST_LEVELS = 2
+REVIEW_UNCERTAIN = 1
 ERROR_PACK_VERSION = 8
 ERROR_ARGUMENT, ERROR_SAMPLE_RATE, ERROR_WINDOW, ERROR_SAMPLES = 4, 10, 11, 12
 ERROR_MIXED_UNITS, ERROR_FULL, ERROR_RUNNER = 13, 14, 16
@@ -26,7 +27,7 @@ THRESHOLD = struct.Struct("2If2If")
 PROTOCOL = struct.Struct("2I2fIf2I5fI4f2If")
 PROGRESS = struct.Struct("If3I5II5f")
 SEARCH = struct.Struct("2If3I3P")
-ADVICE = struct.Struct("2IfIfI")
+ADVICE = struct.Struct("2IfIfIf")
 RUNNER = ctypes.CFUNCTYPE(c_int32, c_void_p, c_uint32, c_void_p, c_uint32, c_void_p, c_uint32)
 
 _CACHE_LINE = 64

@@ -74,7 +74,12 @@ def test_the_options_choose_the_levels(replay):
 @pytest.mark.parametrize("scale", [1e-6, 1e3, 0, np.nan], ids=["volts", "nV", "flat", "NaN"])
 def test_unusable_sweeps_give_no_threshold_and_no_saving(replay, arrays, scale):
     series = series_of(replay("--json", microvolts=arrays["microvolts"] * scale))
-    assert series["threshold"] == {"status": "inconclusive", "level_db": None, "needs_review": True}
+    assert series["threshold"] == {
+        "status": "inconclusive",
+        "level_db": None,
+        "absent_db": None,
+        "needs_review": True,
+    }
     assert series["saving"] is None and series["sweeps_rejected"] > 0
     assert "rejected" in " ".join(series["warnings"])
 

@@ -1,11 +1,12 @@
 """Whole levels and searches: short runs of the trials in benchmarks/live."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pytest
 
-from abr_edge import InputError
+from abr_edge import Analyzer, InputError
 from abr_edge.live import Averager, Protocol, Search
 from abr_edge_models.simulator.sweeps import adult_subject
 from benchmarks.firmware import ROOT
@@ -68,6 +69,8 @@ def test_a_microphonic_convinces_the_statistics_but_gives_no_threshold(analyzer)
     assert sum(progress.decision == "response" for progress in search.progress) >= 2
     assert result.threshold.status == "inconclusive" and "disagree" in " ".join(result.warnings)
     assert not any(level.present or level.waves for level in result.levels)
+    assert result.threshold.absent_db is None
+    assert result.levels[0].decision == "inconclusive" and result.levels[0].reasons
 
 
 @pytest.mark.parametrize("strategy", ["bracket", "every_level"])
@@ -79,6 +82,63 @@ def test_a_hearing_ear_gets_its_threshold_and_its_waves(analyzer, strategy):
     loudest = result.levels[0]
     peak_ms = (120 + subject.responses_uv[loudest.level_db][120:200].argmax()) / 20 - 1
     assert loudest.waves["V"].latency_ms == pytest.approx(peak_ms, abs=0.3)
+
+
+def test_each_level_has_the_statistics_outcome_and_measures(analyzer):
+    search = Search(analyzer, LEVELS_DB, "every_level")
+    noisy = adult_subject(1, threshold_db=200, noise_uv=8)
+    quiet = adult_subject(1, threshold_db=45)
+    while (level_db := search.next_db) is not None:
+        subject = noisy if level_db == 40 else quiet
+        search.add(average(PROTOCOL, level_db, partial(subject.sweeps, level_db)))
+    result = search.result()
+    assert [level.decision for level in result.levels] == [
+        *["response"] * 4, "inconclusive", *["absent"] * 4
+    ]  # fmt: skip
+    assert (result.threshold.level_db, result.threshold.absent_db) == (50, 30)
+    for level, progress in zip(result.levels, search.progress, strict=True):
+        assert (level.p_value, level.noise_uv) == (progress.p_value, progress.noise_uv)
+        assert bool(level.reasons) == (level.decision == "inconclusive")
+        assert level.present or not level.waves
+        assert level.reasons or not level.likely_waves
+    assert "noise" in result.levels[4].reasons[0]
+
+
+def test_a_response_keeps_the_marks_of_which_the_networks_are_unsure(analyzer):
+    class Unsure(Analyzer):
+        def analyze(self, series):
+            result = super().analyze(series)
+            levels = [
+                replace(level, present=False, waves={}, likely_waves=level.waves)
+                for level in result.levels
+            ]
+            return replace(result, levels=levels)
+
+    sure, unsure = (
+        finished(Search(networks, LEVELS_DB), adult_subject(1, threshold_db=32)).levels[0]
+        for networks in (analyzer, Unsure())
+    )
+    assert "V" in unsure.waves and unsure == sure
+
+
+def test_a_time_zero_that_hides_the_response_is_not_deafness(analyzer):
+    """The host says that the rows start 12 ms sooner than they do, so every wave comes early."""
+    subject, early = (
+        adult_subject(1, threshold_db=20),
+        replace(PROTOCOL, start_ms=-13, sample_count=560),
+    )
+    silent = adult_subject(2, threshold_db=200)
+    search = Search(analyzer, LEVELS_DB)
+    while (level_db := search.next_db) is not None:
+
+        def rows(count, level_db=level_db):
+            return np.hstack([subject.sweeps(level_db, count), silent.sweeps(0, count)[:, :240]])
+
+        search.add(average(early, level_db, rows))
+    result = search.result()
+    assert {progress.decision for progress in search.progress} == {"no_response"}
+    assert result.threshold.status == "inconclusive" and "time zero" in " ".join(result.warnings)
+    assert {level.decision for level in result.levels} == {"inconclusive"}
 
 
 def test_the_manuals_program_runs(capsys):

@@ -5,13 +5,21 @@
 #include "search.h"
 
 #define AGREEING_DB 10.0f
-#define CONVINCING_DB 30.0f    /* above the threshold, at most */
-enum { CONVINCING_TRIES = 5 }; /* from the threshold up, in all */
-/* The networks' other doubts are about the strength of the evidence, which the statistics settle.
- */
+#define WIDEST_BRACKET_DB 20.0f /* as for a series */
+#define CONVINCING_DB 30.0f     /* above the threshold, at most */
+enum { CONVINCING_TRIES = 5 };  /* from the threshold up, in all */
+
+/* The networks' other doubts are about the strength of the evidence, which the statistics settle:
+ * they have every sweep, in microvolts, and their own bracket. */
 #define SHAPE_DOUBTS                                                                               \
     (~(uint32_t)(ABR_REVIEW_UNCERTAIN | ABR_REVIEW_INCONSISTENT | ABR_REVIEW_ONE_LEVEL |           \
-                 ABR_REVIEW_NOISY | ABR_REVIEW_WIDE_BRACKET | ABR_REVIEW_UNREPEATED))
+                 ABR_REVIEW_NOISY | ABR_REVIEW_WIDE_BRACKET | ABR_REVIEW_UNREPEATED |              \
+                 ABR_REVIEW_UNCALIBRATED))
+
+/* With any of these, the statistics may have looked for the response where it could not be. */
+#define SIGNS_OF_A_MISTAKE                                                                         \
+    (ABR_REVIEW_INVERTED | ABR_REVIEW_SHORT_WINDOW | ABR_REVIEW_UNIT | ABR_REVIEW_OTHER_SPECIES |  \
+     ABR_REVIEW_REVERSED | ABR_REVIEW_TIME_ZERO | ABR_REVIEW_UNEXPLAINED)
 
 abr_tally abr_search_tally(const abr_search *search, float low_db, float high_db) {
     abr_tally tally = {0, 0};
@@ -55,7 +63,8 @@ static int has_threshold(uint32_t status) {
 }
 
 /* The statistics find anything that is locked to the stimulus, an artefact too. So there is a
- * threshold only if the networks have one as well. */
+ * threshold only if the networks have one as well. And a user's mistake must not read as deafness.
+ */
 static void compare_with_networks(const abr_threshold *networks, abr_advice *advice) {
     const int heard = has_threshold(advice->status);
     advice->needs_review |= networks->needs_review & SHAPE_DOUBTS;
@@ -63,10 +72,28 @@ static void compare_with_networks(const abr_threshold *networks, abr_advice *adv
         (heard && abr_absf(networks->level_db - advice->threshold_db) > AGREEING_DB)) {
         advice->needs_review |= ABR_REVIEW_DISAGREEMENT;
     }
-    if (heard && !has_threshold(networks->status)) {
+    const int is_overruled = heard ? !has_threshold(networks->status)
+                                   : (networks->needs_review & SIGNS_OF_A_MISTAKE) != 0;
+    if (is_overruled) {
         advice->status = ABR_THRESHOLD_INCONCLUSIVE;
         advice->threshold_db = abr_nan();
     }
+}
+
+static void find_absent_level(const abr_search *search, abr_advice *advice) {
+    if (advice->status == ABR_THRESHOLD_INCONCLUSIVE) return;
+    const int heard = has_threshold(advice->status);
+    float absent_db = ABR_BELOW_ALL;
+    for (uint32_t i = 0; i < search->outcome_count; i++) {
+        const abr_progress *outcome = search->outcomes + i;
+        if (heard && outcome->level_db >= advice->threshold_db) continue;
+        if (outcome->decision == ABR_DECISION_ABSENT)
+            absent_db = abr_maxf(absent_db, outcome->level_db);
+    }
+    if (absent_db == ABR_BELOW_ALL) return;
+    advice->absent_db = absent_db;
+    if (heard && advice->threshold_db - absent_db > WIDEST_BRACKET_DB)
+        advice->needs_review |= ABR_REVIEW_WIDE_BRACKET;
 }
 
 static int is_level(float level_db) { return abr_within(level_db, -1000.0f, 1000.0f); }
@@ -111,20 +138,32 @@ static float convincing_level(const abr_search *search, const abr_advice *advice
     return abr_search_untried(search, advice->threshold_db, advice->threshold_db + CONVINCING_DB);
 }
 
+static abr_advice advise_on(const abr_search *search) {
+    abr_advice advice = {.done = 1,
+                         .next_db = abr_nan(),
+                         .status = ABR_THRESHOLD_INCONCLUSIVE,
+                         .threshold_db = abr_nan(),
+                         .absent_db = abr_nan()};
+    float next_db = next_level(search, &advice);
+    if (next_db == ABR_BELOW_ALL) next_db = convincing_level(search, &advice);
+    if (next_db != ABR_BELOW_ALL) {
+        return (abr_advice){.next_db = next_db,
+                            .status = ABR_THRESHOLD_INCONCLUSIVE,
+                            .threshold_db = abr_nan(),
+                            .needs_review = ABR_REVIEW_UNCERTAIN,
+                            .absent_db = abr_nan()};
+    }
+    if (search->networks) compare_with_networks(search->networks, &advice);
+    find_absent_level(search, &advice);
+    return advice;
+}
+
 abr_status abr_search_advise(const abr_search *search, abr_advice *advice) {
     const abr_status status = search && advice ? check_search(search) : ABR_ERROR_NULL;
     if (status) return status;
-    if (!ABR_SIZE_IS_KNOWN(advice)) return ABR_ERROR_STRUCT_SIZE;
-    *advice = (abr_advice){sizeof *advice, 1, abr_nan(), ABR_THRESHOLD_INCONCLUSIVE, abr_nan(), 0};
-    float next_db = next_level(search, advice);
-    if (next_db == ABR_BELOW_ALL) next_db = convincing_level(search, advice);
-    if (next_db != ABR_BELOW_ALL) {
-        *advice = (abr_advice){.struct_size = sizeof *advice,
-                               .next_db = next_db,
-                               .threshold_db = abr_nan(),
-                               .needs_review = ABR_REVIEW_UNCERTAIN};
-    } else if (search->networks) {
-        compare_with_networks(search->networks, advice);
-    }
+    if (!ABR_GROWN_SIZE_IS_KNOWN(advice, abr_advice, absent_db)) return ABR_ERROR_STRUCT_SIZE;
+    abr_advice found = advise_on(search);
+    found.struct_size = advice->struct_size;
+    memcpy(advice, &found, found.struct_size);
     return ABR_OK;
 }

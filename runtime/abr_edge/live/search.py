@@ -3,20 +3,30 @@
 import ctypes
 import math
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from abr_edge import library
 from abr_edge.analyzer import Analyzer
-from abr_edge.core import STATUSES
+from abr_edge.core import STATUSES, known_level
 from abr_edge.errors import InputError
 from abr_edge.live.averager import Averager, Progress
-from abr_edge.results import Level, Result, Threshold
+from abr_edge.results import Decision, Level, Result, Threshold
 from abr_edge.series import Series, Waveform
+from abr_edge.traces import level_key
 
 STRATEGIES = ("bracket", "every_level", "wang")
 _START_BELOW_TOP_DB = 20
+
+
+@dataclass(frozen=True)
+class _Advice:
+    """`next_db` is None when the search is done."""
+
+    next_db: float | None
+    threshold: Threshold
+    warnings: tuple[str, ...]
 
 
 class Search:
@@ -53,8 +63,9 @@ class Search:
     @property
     def next_db(self) -> float | None:
         """None when the search is done."""
-        done, next_db, *_ = self._advice()
-        return None if done else min(self._levels_db, key=lambda level: abs(level - next_db))
+        if (next_db := self._advice().next_db) is None:
+            return None
+        return min(self._levels_db, key=lambda level: abs(level - next_db))
 
     def add(self, averager: Averager) -> None:
         """Ends a level, advised or not. One cut short counts as inconclusive."""
@@ -72,23 +83,45 @@ class Search:
         )
 
     def result(self) -> Result:
-        """Inconclusive until done. The statistics say which levels respond; the networks give
-        the probabilities and the waves."""
-        _, _, status, threshold_db, reasons = self._advice()
-        heard = {round(p.level_db, 3) for p in self.progress if p.decision == "response"}
-        level_db = None if math.isnan(threshold_db) else round(threshold_db, 3)
+        """Inconclusive until done. The statistics give each level's decision, p-value and noise;
+        the networks give its probability and its waves."""
+        advice = self._advice()
+        marked = self._marked.levels if self._marked else ()
+        levels = tuple(self._decided(level, advice) for level in marked)
+        return Result("", "", "", "", "", advice.warnings, advice.threshold, levels)
 
-        def decided(level: Level) -> Level:
-            present = (
-                level_db is not None and level.level_db in heard and level.level_db >= level_db
-            )
-            return replace(level, present=present, waves=level.waves if present else {})
+    def _decided(self, level: Level, advice: _Advice) -> Level:
+        tries = [p for p in self.progress if level_key(p.level_db) == level.level_db]
+        latest = {progress.decision: progress for progress in tries}
+        threshold_db = advice.threshold.level_db
+        decision: Decision
+        if "response" in latest and threshold_db is not None and level.level_db >= threshold_db:
+            decision, evidence = "response", latest["response"]
+        elif "no_response" in latest and not self._silence_is_overruled(advice):
+            decision, evidence = "absent", latest["no_response"]
+        else:
+            decision, evidence = "inconclusive", tries[-1]
+        reasons = (
+            evidence.warnings or advice.warnings or library.review_texts(library.REVIEW_UNCERTAIN)
+        )
+        marks = level.waves or level.likely_waves
+        return replace(
+            level,
+            decision=decision,
+            present=decision == "response",
+            p_value=evidence.p_value,
+            noise_uv=evidence.noise_uv or None,  # it is 0 until both replicates have a sweep
+            waves=marks if decision == "response" else {},
+            likely_waves=marks if decision == "inconclusive" else {},
+            reasons=reasons if decision == "inconclusive" else (),
+        )
 
-        threshold = Threshold(STATUSES[int(status)], level_db, bool(reasons))
-        levels = tuple(map(decided, self._marked.levels)) if self._marked else ()
-        return Result("", "", "", "", "", library.review_texts(int(reasons)), threshold, levels)
+    def _silence_is_overruled(self, advice: _Advice) -> bool:
+        """Whether the statistics alone would have said `no_response`, but a mistake shows."""
+        is_silent = self._advice(with_networks=False).threshold.status == "no_response"
+        return is_silent and advice.threshold.status == "inconclusive"
 
-    def _advice(self) -> tuple[float, ...]:
+    def _advice(self, with_networks: bool = True) -> _Advice:
         levels_db = np.array(self._levels_db, np.float32).tobytes()
         arrays = [
             ctypes.create_string_buffer(b) for b in (levels_db, self._outcomes, self._networks)
@@ -97,8 +130,15 @@ class Search:
         search = library.SEARCH.pack(
             *(library.SEARCH.size, STRATEGIES.index(self._strategy), self._start_db, 0),
             *(len(self._levels_db), len(self.progress)),
-            *(levels, outcomes, networks if self._networks else 0),
+            *(levels, outcomes, networks if with_networks and self._networks else 0),
         )
         advice = library.sized(library.ADVICE)
         library.check(library.load().abr_search_advise(search, advice))
-        return library.ADVICE.unpack(advice)[1:]
+        _, done, next_db, status, threshold_db, reasons, absent_db = library.ADVICE.unpack(advice)
+        threshold = Threshold(
+            status=STATUSES[status],
+            level_db=known_level(threshold_db),
+            needs_review=bool(reasons),
+            absent_db=known_level(absent_db),
+        )
+        return _Advice(None if done else next_db, threshold, library.review_texts(reasons))
