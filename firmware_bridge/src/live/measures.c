@@ -3,7 +3,7 @@
 
 #include "averager.h"
 
-#define MAX_RATIO 1e6f
+#define MAX_VARIANCE_RATIO 1e6f
 
 /* The filter is linear, so filtering the sum equals summing filtered epochs. Gives the variance. */
 static float filtered_mean(abr_averager *averager, uint32_t buffer, abr_span span, float *to) {
@@ -23,7 +23,7 @@ static float residual(const abr_averager *averager, float squares, float mean_sq
 }
 
 static float bounded_ratio(float signal, float noise) {
-    return signal / abr_maxf(abr_maxf(noise, signal / MAX_RATIO), FLT_MIN);
+    return signal / abr_maxf(abr_maxf(noise, signal / MAX_VARIANCE_RATIO), FLT_MIN);
 }
 
 static void measure(abr_averager *averager, abr_progress *progress) {
