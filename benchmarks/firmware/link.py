@@ -69,7 +69,8 @@ class Script:
         threshold, level = library.sized(library.THRESHOLD), library.sized(library.LEVEL)
         status = self._c.abr_series_threshold(self._series, threshold)
         self._note(THRESHOLD, b"", status, bytes(threshold))
-        for index in range(threshold[-1]):
+        _, _, _, _, level_count, _ = library.THRESHOLD.unpack(threshold)
+        for index in range(level_count):
             status = self._c.abr_series_level(self._series, index, level)
             self._note(LEVEL, words(index), status, bytes(level))
 

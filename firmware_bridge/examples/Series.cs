@@ -1,4 +1,4 @@
-// Wave V and the threshold through P/Invoke.   Series.exe PACK < simulated_ear.txt
+// Outcomes and the threshold through P/Invoke.   Series.exe PACK < simulated_ear.txt
 using System;
 using System.Globalization;
 using System.IO;
@@ -10,6 +10,7 @@ static class Abr {
     const CallingConvention C = CallingConvention.Cdecl;
     public const int ModelSize = 64;
     public enum Status : uint { Inconclusive, NoResponse, Found, AtOrBelowLowest }
+    public enum Decision : uint { Response = 1, Absent, Inconclusive }
 
     [StructLayout(LayoutKind.Sequential)]
     public struct Waveform {
@@ -21,14 +22,18 @@ static class Abr {
     [StructLayout(LayoutKind.Sequential)]
     public struct Wave { public uint Found; public float LatencyMs, TroughMs, Amplitude; }
     [StructLayout(LayoutKind.Sequential)]
+    public struct Waves { public Wave I, II, III, IV, V; }
+    [StructLayout(LayoutKind.Sequential)]
     public struct Level {
         public uint StructSize; public float LevelDb; public uint Present; public float Probability;
-        public Wave I, II, III, IV, V;
+        public Waves Waves;
+        public Decision Decision; public uint NeedsReview; public float PValue, NoiseUv;
+        public Waves LikelyWaves;
     }
     [StructLayout(LayoutKind.Sequential)]
     public struct Threshold {
         public uint StructSize; public Status Status; public float LevelDb;
-        public uint NeedsReview, LevelCount;
+        public uint NeedsReview, LevelCount; public float AbsentDb;
     }
 
     [DllImport(Library, CallingConvention = C)] static extern IntPtr abr_status_text(int status);
@@ -52,6 +57,22 @@ static class Abr {
 }
 
 static class Program {
+    static string Describe(Abr.Level level) {
+        Abr.Wave sure = level.Waves.V, likely = level.LikelyWaves.V;
+        string text = $"{level.LevelDb} dB: {level.Decision.ToString().ToLowerInvariant()}";
+        if (sure.Found == 1) text += $", Wave V at {sure.LatencyMs:F2} ms";
+        if (likely.Found == 1) text += $", Wave V perhaps at {likely.LatencyMs:F2} ms";
+        return text;
+    }
+
+    static string Describe(Abr.Threshold threshold) {
+        if (threshold.Status == Abr.Status.Inconclusive) return "Inconclusive";
+        if (threshold.Status == Abr.Status.NoResponse)
+            return $"No response up to {threshold.AbsentDb} dB";
+        string over = float.IsNaN(threshold.AbsentDb) ? "" : $" and over {threshold.AbsentDb} dB";
+        return $"Threshold: at most {threshold.LevelDb} dB{over}";
+    }
+
     static void Main(string[] args) {
         CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
         // The library keeps pointing at the pack, so it must be where the collector cannot move it.
@@ -77,15 +98,13 @@ static class Program {
             int status = Abr.abr_series_add(series, ref waveform, ref level);
             pinned.Free();
             Abr.Check(status);
-            string wave = level.V.Found == 1 ? $"Wave V at {level.V.LatencyMs:F2} ms" : "no Wave V";
-            Console.WriteLine($"{level.LevelDb} dB: {wave}");
+            Console.WriteLine(Describe(level));
         }
 
         var threshold = new Abr.Threshold { StructSize = Abr.SizeOf<Abr.Threshold>() };
         Abr.Check(Abr.abr_series_threshold(series, ref threshold));
-        string place = float.IsNaN(threshold.LevelDb) ? "" : $" {threshold.LevelDb} dB";
-        string doubt = threshold.NeedsReview != 0 ? ", needs review" : "";
-        Console.WriteLine($"Threshold: {threshold.Status}{place}{doubt}");
+        Console.WriteLine(Describe(threshold));
+        if (threshold.NeedsReview != 0) Console.WriteLine("Needs review");
         foreach (IntPtr block in new[] { memory, model, pack }) Marshal.FreeHGlobal(block);
     }
 }

@@ -1,6 +1,7 @@
 /* The whole loop, from single sweeps to a threshold, on a made-up ear.   example_live [THRESHOLD]
  */
 #include <abr_edge.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -76,20 +77,24 @@ int main(int argc, char **argv) {
         check(abr_averager_read(averager, ABR_BUFFER_AVERAGE, &average));
         check(abr_series_add(series, &average, &level));
         check(abr_series_threshold(series, &networks));
-        const char *words[] = {"", "response", "no response", "inconclusive"};
+        const char *words[] = {"", "response", "absent", "inconclusive"};
         printf("%g dB: %s after %u sweeps", progress.level_db, words[decision],
                (unsigned)progress.sweeps);
-        if (decision == ABR_DECISION_RESPONSE && level.present) {
-            printf(", Wave V at %.2f ms", level.waves[ABR_WAVE_V].latency_ms);
+        /* The statistics decide, so the networks' mark counts even where they are unsure. */
+        const abr_wave wave = (level.present ? level.waves : level.likely_waves)[ABR_WAVE_V];
+        if (decision == ABR_DECISION_RESPONSE && wave.found) {
+            printf(", Wave V at %.2f ms", wave.latency_ms);
         }
         puts("");
         outcomes[search.outcome_count++] = progress;
         check(abr_search_advise(&search, &advice));
     }
 
-    const char *statuses[] = {"Inconclusive", "No response", "Threshold:", "Threshold: <="};
-    if (advice.status < ABR_THRESHOLD_FOUND) puts(statuses[advice.status]);
-    else printf("%s %g dB\n", statuses[advice.status], advice.threshold_db);
+    if (advice.status == ABR_THRESHOLD_INCONCLUSIVE) puts("Inconclusive");
+    else if (advice.status == ABR_THRESHOLD_NO_RESPONSE)
+        printf("No response up to %g dB\n", advice.absent_db);
+    else if (isnan(advice.absent_db)) printf("Threshold: at most %g dB\n", advice.threshold_db);
+    else printf("Threshold: at most %g dB and over %g dB\n", advice.threshold_db, advice.absent_db);
     for (uint32_t reason = 1; reason; reason <<= 1) {
         if (advice.needs_review & reason) printf("Review: %s\n", abr_review_text(reason));
     }

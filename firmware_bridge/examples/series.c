@@ -1,6 +1,7 @@
-/* Wave V as each waveform arrives, then the threshold.   example_series < simulated_ear.txt
+/* Each level's outcome as it arrives, then the threshold.   example_series < simulated_ear.txt
  * Each line of input stands in for the recorder: a level in dB, then ADC counts. */
 #include <abr_edge.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -16,6 +17,33 @@ static int record(float *level_db, int16_t *counts) {
     int fields = scanf("%f", level_db);
     for (int i = 0; i < SAMPLES; i++) fields += scanf("%hd", &counts[i]);
     return fields == 1 + SAMPLES;
+}
+
+static void show_level(const abr_level *level) {
+    const abr_wave sure = level->waves[ABR_WAVE_V], likely = level->likely_waves[ABR_WAVE_V];
+    const char *decisions[] = {"", "response", "absent", "inconclusive"};
+    printf("%g dB: %s", level->level_db, decisions[level->decision]);
+    if (sure.found) printf(", Wave V at %.2f ms", sure.latency_ms);
+    if (likely.found) printf(", Wave V perhaps at %.2f ms", likely.latency_ms);
+    puts("");
+}
+
+static void show_threshold(const abr_threshold *threshold) {
+    switch (threshold->status) {
+    case ABR_THRESHOLD_FOUND:
+    case ABR_THRESHOLD_AT_OR_BELOW_LOWEST:
+        printf("Threshold: at most %g dB", threshold->level_db);
+        if (!isnan(threshold->absent_db)) printf(" and over %g dB", threshold->absent_db);
+        puts("");
+        break;
+    case ABR_THRESHOLD_NO_RESPONSE:
+        printf("No response up to %g dB\n", threshold->absent_db);
+        break;
+    default: puts("Inconclusive");
+    }
+    for (uint32_t reason = 1; reason; reason <<= 1) {
+        if (threshold->needs_review & reason) printf("Review: %s\n", abr_review_text(reason));
+    }
 }
 
 int main(void) {
@@ -37,23 +65,11 @@ int main(void) {
     while (record(&waveform.level_db, counts)) {
         abr_level level = ABR_INIT(abr_level);
         check(abr_series_add(series, &waveform, &level));
-        const abr_wave wave = level.waves[ABR_WAVE_V];
-        if (wave.found) printf("%g dB: Wave V at %.2f ms\n", level.level_db, wave.latency_ms);
-        else printf("%g dB: no Wave V\n", level.level_db);
+        show_level(&level);
     }
 
     abr_threshold threshold = ABR_INIT(abr_threshold);
     check(abr_series_threshold(series, &threshold));
-    switch (threshold.status) {
-    case ABR_THRESHOLD_FOUND: printf("Threshold: %g dB\n", threshold.level_db); break;
-    case ABR_THRESHOLD_AT_OR_BELOW_LOWEST:
-        printf("Threshold: <= %g dB\n", threshold.level_db);
-        break;
-    case ABR_THRESHOLD_NO_RESPONSE: puts("No response"); break;
-    default: puts("Inconclusive");
-    }
-    for (uint32_t reason = 1; reason; reason <<= 1) {
-        if (threshold.needs_review & reason) printf("Review: %s\n", abr_review_text(reason));
-    }
+    show_threshold(&threshold);
     return 0;
 }

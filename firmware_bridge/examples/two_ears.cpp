@@ -2,6 +2,7 @@
 // The text files are laid out as simulated_ear.txt is.
 #include <abr_edge.h>
 
+#include <cmath>
 #include <fstream>
 #include <future>
 #include <iostream>
@@ -13,7 +14,12 @@ static void check(abr_status status) {
     if (status != ABR_OK) throw std::runtime_error(abr_status_text(status));
 }
 
-static abr_threshold analyse(const abr_model &model, const char *path) {
+struct Ear {
+    abr_threshold threshold = ABR_INIT(abr_threshold);
+    std::vector<abr_level> levels;
+};
+
+static Ear analyse(const abr_model &model, const char *path) {
     const uint32_t max_levels = 16;
     uint32_t size;
     check(abr_series_size(&model, max_levels, &size));
@@ -35,20 +41,33 @@ static abr_threshold analyse(const abr_model &model, const char *path) {
         waveform.start_ms = -1;
         check(abr_series_add(series, &waveform, nullptr));
     }
-    abr_threshold threshold = ABR_INIT(abr_threshold);
-    check(abr_series_threshold(series, &threshold));
-    return threshold;
+    Ear ear;
+    check(abr_series_threshold(series, &ear.threshold));
+    ear.levels.assign(ear.threshold.level_count, ABR_INIT(abr_level));
+    for (uint32_t i = 0; i < ear.threshold.level_count; i++)
+        check(abr_series_level(series, i, &ear.levels[i]));
+    return ear;
 }
 
-static void show(const char *ear, const abr_threshold &threshold) {
-    std::cout << ear << ": ";
+static void show(const char *name, const Ear &ear) {
+    const abr_threshold &threshold = ear.threshold;
+    std::cout << name << ": ";
     switch (threshold.status) {
-    case ABR_THRESHOLD_FOUND: std::cout << threshold.level_db << " dB"; break;
-    case ABR_THRESHOLD_AT_OR_BELOW_LOWEST: std::cout << "<= " << threshold.level_db << " dB"; break;
-    case ABR_THRESHOLD_NO_RESPONSE: std::cout << "no response"; break;
+    case ABR_THRESHOLD_FOUND:
+    case ABR_THRESHOLD_AT_OR_BELOW_LOWEST:
+        std::cout << "at most " << threshold.level_db << " dB";
+        if (!std::isnan(threshold.absent_db))
+            std::cout << " and over " << threshold.absent_db << " dB";
+        break;
+    case ABR_THRESHOLD_NO_RESPONSE:
+        std::cout << "no response up to " << threshold.absent_db << " dB";
+        break;
     default: std::cout << "inconclusive";
     }
     std::cout << (threshold.needs_review ? ", needs review\n" : "\n");
+    const char *decisions[] = {"", "response", "absent", "inconclusive"};
+    for (const abr_level &level : ear.levels)
+        std::cout << "  " << level.level_db << " dB: " << decisions[level.decision] << '\n';
 }
 
 int main(int argc, char **argv) try {

@@ -43,17 +43,38 @@ static inline void *take_samples(source *from, uint32_t format, uint32_t count) 
     return samples;
 }
 
+static inline void require_sound_waves(const abr_wave *waves, int may_be_found) {
+    for (const abr_wave *wave = waves; wave < waves + ABR_WAVE_COUNT; wave++) {
+        REQUIRE(isfinite(wave->latency_ms + wave->trough_ms + wave->amplitude));
+        REQUIRE(may_be_found || !wave->found);
+    }
+}
+
+static inline void require_sound_bracket(uint32_t status, float level_db, float absent_db) {
+    REQUIRE(!isnan(level_db) == (status >= ABR_THRESHOLD_FOUND));
+    if (status == ABR_THRESHOLD_FOUND) REQUIRE(isnan(absent_db) || absent_db < level_db);
+    else REQUIRE(!isnan(absent_db) == (status == ABR_THRESHOLD_NO_RESPONSE));
+}
+
 static inline void require_sound_results(abr_series *series) {
     abr_threshold threshold = ABR_INIT(abr_threshold);
     if (abr_series_threshold(series, &threshold) == ABR_ERROR_RUNNER) return;
-    REQUIRE(!isnan(threshold.level_db) == (threshold.status >= ABR_THRESHOLD_FOUND));
+    require_sound_bracket(threshold.status, threshold.level_db, threshold.absent_db);
+    REQUIRE(threshold.status != ABR_THRESHOLD_INCONCLUSIVE || threshold.needs_review);
     for (uint32_t i = 0; i < threshold.level_count; i++) {
         abr_level level = ABR_INIT(abr_level);
         REQUIRE(abr_series_level(series, i, &level) == ABR_OK);
+        const int is_inconclusive = level.decision == ABR_DECISION_INCONCLUSIVE;
+        REQUIRE(level.present || is_inconclusive || level.decision == ABR_DECISION_ABSENT);
+        REQUIRE(level.present == (level.decision == ABR_DECISION_RESPONSE));
+        REQUIRE(is_inconclusive == (level.needs_review != 0));
+        REQUIRE(level.level_db != threshold.level_db || level.present);
+        REQUIRE(level.level_db != threshold.absent_db || level.decision == ABR_DECISION_ABSENT);
         REQUIRE(level.probability >= 0 && level.probability <= 1);
-        for (const abr_wave *wave = level.waves; wave < level.waves + ABR_WAVE_COUNT; wave++) {
-            REQUIRE(isfinite(wave->latency_ms + wave->trough_ms + wave->amplitude));
-        }
+        REQUIRE(level.p_value >= 0 && level.p_value <= 1);
+        REQUIRE(isnan(level.noise_uv) || (level.noise_uv >= 0 && isfinite(level.noise_uv)));
+        require_sound_waves(level.waves, (int)level.present);
+        require_sound_waves(level.likely_waves, is_inconclusive);
     }
 }
 

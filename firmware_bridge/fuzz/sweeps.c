@@ -60,5 +60,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     int listed = 0;
     for (int i = 0; i < 6; i++) listed |= advice.next_db == levels_db[i];
     REQUIRE(listed != (int)advice.done);
+    require_sound_bracket(advice.status, advice.threshold_db, advice.absent_db);
     return 0;
 }

@@ -29,13 +29,15 @@ static void structs(void) {
     CHECK(sizeof(abr_wave) == 16);
     AT(abr_wave, latency_ms, 4); AT(abr_wave, trough_ms, 8); AT(abr_wave, amplitude, 12);
 
-    CHECK(sizeof(abr_level) == 96);
+    CHECK(sizeof(abr_level) == 192);
     AT(abr_level, level_db, 4); AT(abr_level, present, 8); AT(abr_level, probability, 12);
-    AT(abr_level, waves, 16);
+    AT(abr_level, waves, 16); AT(abr_level, decision, 96); AT(abr_level, needs_review, 100);
+    AT(abr_level, p_value, 104); AT(abr_level, noise_uv, 108); AT(abr_level, likely_waves, 112);
 
-    CHECK(sizeof(abr_threshold) == 20);
+    CHECK(sizeof(abr_threshold) == 24);
     AT(abr_threshold, status, 4); AT(abr_threshold, level_db, 8);
     AT(abr_threshold, needs_review, 12); AT(abr_threshold, level_count, 16);
+    AT(abr_threshold, absent_db, 20);
 
     CHECK(sizeof(abr_protocol) == 84);
     AT(abr_protocol, sample_count, 4); AT(abr_protocol, sample_rate_hz, 8);
@@ -60,9 +62,10 @@ static void structs(void) {
     AT(abr_search, outcome_count, 20); AT(abr_search, levels_db, 24);
     AT(abr_search, outcomes, 24 + sizeof(void *));
 
-    CHECK(sizeof(abr_advice) == 24);
+    CHECK(sizeof(abr_advice) == 28);
     AT(abr_advice, done, 4); AT(abr_advice, next_db, 8); AT(abr_advice, status, 12);
     AT(abr_advice, threshold_db, 16); AT(abr_advice, needs_review, 20);
+    AT(abr_advice, absent_db, 24);
 }
 /* clang-format on */
 
@@ -81,10 +84,13 @@ static void constants(void) {
     IN_ORDER(1 << i, ABR_REVIEW_UNCERTAIN, ABR_REVIEW_INCONSISTENT, ABR_REVIEW_ONE_LEVEL,
              ABR_REVIEW_NO_GROWTH, ABR_REVIEW_MARK_JUMPS, ABR_REVIEW_INVERTED, ABR_REVIEW_FLAT,
              ABR_REVIEW_SHORT_WINDOW, ABR_REVIEW_NOISY, ABR_REVIEW_UNIT, ABR_REVIEW_OTHER_SPECIES,
-             ABR_REVIEW_DISAGREEMENT, ABR_REVIEW_REJECTED);
+             ABR_REVIEW_DISAGREEMENT, ABR_REVIEW_REJECTED, ABR_REVIEW_REVERSED,
+             ABR_REVIEW_TIME_ZERO, ABR_REVIEW_UNEXPLAINED, ABR_REVIEW_COPY, ABR_REVIEW_WIDE_BRACKET,
+             ABR_REVIEW_UNREPEATED, ABR_REVIEW_UNCALIBRATED);
     IN_ORDER(i, ABR_METHOD_HOTELLING, ABR_METHOD_WANG);
     IN_ORDER(i, ABR_DECISION_CONTINUE, ABR_DECISION_RESPONSE, ABR_DECISION_NO_RESPONSE,
              ABR_DECISION_INCONCLUSIVE);
+    CHECK(ABR_DECISION_ABSENT == 2);
     IN_ORDER(i, ABR_REJECTED_INVALID, ABR_REJECTED_FLAT, ABR_REJECTED_ARTEFACT,
              ABR_REJECTED_CLIPPED, ABR_REJECTED_UNPAIRED);
     IN_ORDER(i, ABR_BUFFER_AVERAGE, ABR_BUFFER_A, ABR_BUFFER_B);

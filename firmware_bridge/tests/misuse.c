@@ -148,9 +148,10 @@ static void damaged_packs(void) {
     CHECK(abr_model_open(&copy, bytes, size - 4) == ABR_ERROR_PACK_FORMAT);
     CHECK(abr_model_open(&copy, bytes, 0) == ABR_ERROR_PACK_FORMAT);
     CHECK(abr_model_open(&copy, bytes + 1, size - 1) == ABR_ERROR_ALIGNMENT);
-    pack->version++;
+    const uint32_t version = pack->version;
+    pack->version = 3;
     CHECK(abr_model_open(&copy, bytes, size) == ABR_ERROR_PACK_VERSION);
-    pack->version--;
+    pack->version = version;
 
     OK(abr_model_open(&copy, bytes, size));
     bytes[pack->known.samples_offset + 101] ^= 0x40; /* as if flash had decayed since */
@@ -168,6 +169,13 @@ static void every_status_has_its_own_text(void) {
     }
 }
 
+static void every_reason_has_its_own_text(void) {
+    for (uint32_t a = 1; a <= ABR_REVIEW_UNCALIBRATED; a <<= 1) {
+        CHECK(strcmp(abr_review_text(a), abr_review_text(0)));
+        for (uint32_t b = 1; b < a; b <<= 1) CHECK(strcmp(abr_review_text(a), abr_review_text(b)));
+    }
+}
+
 int main(void) {
     model = open_model();
     good = make_waveform(0, samples);
@@ -179,5 +187,6 @@ int main(void) {
     a_refused_waveform_changes_no_byte();
     damaged_packs();
     every_status_has_its_own_text();
+    every_reason_has_its_own_text();
     return 0;
 }
