@@ -62,6 +62,14 @@ def draw(
     return Series(waveforms, "drawn", stimulus="click")
 
 
+def with_a_gap():
+    """Responses down to 40 dB, noise that would hide one at 30 dB, and a quiet trace at 0 dB."""
+    series = draw(lambda times_ms, db: human(times_ms, db, 35), (80, 70, 60, 50, 40, 30, 0))
+    *heard, lost, quiet = series.waveforms
+    noisy = dataclasses.replace(lost, samples=40 * lost.samples)
+    return dataclasses.replace(series, waveforms=[*heard, noisy, quiet])
+
+
 def changed(series, samples=lambda values: values, **fields):
     waveforms = [
         dataclasses.replace(w, samples=samples(w.samples), **fields) for w in series.waveforms

@@ -30,7 +30,8 @@ def test_a_fresh_install_analyses_a_recorders_export(origin, wheel, data, tool, 
     assert "simulated" in run("demo").stdout
     assert "train" in run("--help").stdout
     assert '".[train]"' in run("train", "-o", "model").stderr
-    assert len(list(tmp_path.glob("env/**/released/*/MODEL_CARD.md"))) == 2
+    cards = tmp_path.glob("env/**/released/*/MODEL_CARD.md")
+    assert {card.parent.name for card in cards} == {"human", "human-licensed", "mouse"}
 
 
 def test_the_package_and_the_c_library_have_one_version(wheel):

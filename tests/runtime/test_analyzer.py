@@ -90,18 +90,28 @@ def test_a_damaged_network_file_is_refused(tmp_path, engine, listed):
 @pytest.mark.parametrize(
     ("arguments", "remedy"),
     [
-        ({"species": "cat"}, "human or mouse"),
+        ({"species": "cat"}, "use human or mouse,"),
         ({"engine": "torch"}, "native, onnx, tflite"),
         ({"provider": "z80"}, "portable"),
         ({"precision": "float"}, "use int8"),
         ({"threads": 4}, "onnx and tflite"),
-        ({"model": "nowhere"}, "abr-edge export"),
+        ({"model": "nowhere"}, "human, human-licensed, mouse, .*abr-edge export"),
+        ({"model": "./human-licensed"}, "No such file"),
+        ({"species": "mouse", "model": "human-licensed"}, "for human, not mouse"),
         ({"species": "mouse", "model": released_model("human")}, "for human, not mouse"),
     ],
 )
 def test_a_wrong_choice_lists_the_right_ones(arguments, remedy):
     with pytest.raises(InputError, match=remedy):
         Analyzer(**arguments)
+
+
+def test_a_released_model_opens_by_name_unless_a_path_has_that_name(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    licensed = Analyzer(model="human-licensed")
+    assert (licensed.species, licensed.files[0].parent.name) == ("human", "human-licensed")
+    shutil.copytree(released_model("mouse"), "human-licensed")
+    assert Analyzer(model="human-licensed").species == "mouse"
 
 
 @pytest.mark.parametrize("engine", ["native", "onnx", "tflite"])

@@ -37,6 +37,10 @@ def install(folder, home):
 def test_the_linux_folder_installs_and_makes_a_report(folder, save, tmp_path):
     done = install(folder, tmp_path)
     assert done.returncode == 0 and "passed" in done.stdout, done.stderr
+    done = bare(
+        tmp_path / "abr-edge/bin/abr-edge", "selftest", "--model", "human-licensed", home=tmp_path
+    )
+    assert done.returncode == 0 and "passed" in done.stdout, done.stderr
     recording = save(recorders.WRITERS["xlsx"](recorders.ear("Zebedee")))
     done = bare(tmp_path / "abr-edge/bin/abr-edge", "report", recording, home=tmp_path)
     assert done.returncode == 0, done.stderr

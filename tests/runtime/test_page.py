@@ -155,10 +155,24 @@ def test_the_pages_spreadsheet_is_the_commands(page, download, cli):
     assert [list(row) for row in own] == [list(row) for row in commands]
     for ours, theirs in zip(own, commands, strict=True):
         for column in ours.keys() - {"source"}:
-            if ours[column] and column.startswith(("wave", "interval", "ratio")):
+            if ours[column] and column.startswith(("wave", "interval", "ratio", "p_value")):
                 assert float(ours[column]) == pytest.approx(float(theirs[column]), 2e-3, 1.1e-3)
             else:
                 assert ours[column] == theirs[column], column
+
+
+def test_an_inconclusive_level_is_no_absence(open_report, save, download, cli):
+    """Levels 80 to 40 respond, 30 is lost in noise, and only 0 is absent."""
+    path = save(as_table([drawn.with_a_gap()]), "gap.csv")
+    page = open_report(path)
+    assert [row["Response"] for row in measures(page)] == ["yes"] * 5 + ["?", "no"]
+    expect(page.locator("#sheet .verdict")).to_contain_text("≤ 40 and > 0 dB")
+    own = rows_of(download(page, lambda: page.click("#export")).read_text("utf-8"))
+    for ours, theirs in zip(own, rows_of(cli("analyze", path, "--csv")[1]), strict=True):
+        for column in ("absent_db", "decision", "reasons", "likely_wave_v_ms"):
+            assert ours[column] == theirs[column], column
+    page.select_option("#threshold", "60")
+    expect(page.locator("#sheet .verdict")).to_contain_text("60 dB (absent at 50 dB)")
 
 
 def test_every_edit_has_a_key_and_an_undo(page):

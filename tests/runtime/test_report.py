@@ -52,18 +52,23 @@ def shown(save, cli):
 
 
 @pytest.mark.parametrize(
-    ("label", "status", "level_db"),
+    ("label", "status", "level_db", "absent_db"),
     [
-        (50, "found", 50),
-        (0, "at_or_below_lowest", 0),
-        (NO_RESPONSE, "no_response", None),
-        (None, "inconclusive", None),
+        (50, "found", 50, 40),
+        (0, "at_or_below_lowest", 0, None),
+        (NO_RESPONSE, "no_response", None, 80),
+        (None, "inconclusive", None, None),
     ],
 )
-def test_a_reviewed_series_has_only_its_labels(label, status, level_db, shown):
+def test_a_reviewed_series_has_only_its_labels(label, status, level_db, absent_db, shown):
     series = dataclasses.replace(HUMAN, threshold_db=label, reviewed=True)
     found = shown(series, "--use-labels")
-    assert found["threshold"] == {"status": status, "level_db": level_db, "needs_review": False}
+    assert found["threshold"] == {
+        "status": status,
+        "level_db": level_db,
+        "absent_db": absent_db,
+        "needs_review": False,
+    }
     assert found["decided_by"] == "review" and not any(v["waves"] for v in found["levels"])
     assert shown(series) == shown(HUMAN)  # labels never sway the model
 
