@@ -2,8 +2,10 @@
 
 #include "evidence.h"
 #include "likeness.h"
+#include "noise.h"
 
-enum { SLOPE_REACH = 3 }; /* slopes over this many points each way whiten the usual noise */
+/* Slopes whiten the usual noise. They span this share of the key wave's fall, to each side. */
+#define SLOPE_SHARE 0.25f
 enum { LAGS = 24 };       /* of the autocorrelations; the later half is faded out */
 enum { FADE_POINTS = 8 }; /* at each end of a pattern */
 #define BEFORE_FIRST_WAVE_MS 0.5f
@@ -14,8 +16,6 @@ enum { FADE_POINTS = 8 }; /* at each end of a pattern */
 #define POINTS_PER_FREEDOM 14.0f /* of a shape, for each degree of freedom in real noise */
 #define MIN_P_VALUE 1e-12f
 #define MAX_RATIO 1e4f
-enum { STRETCH_POINTS = 32 };
-#define QUIETEST_STRETCH_BIAS 1.5f /* the least of several short stretches is this much too low */
 
 typedef struct slopes {
     int8_t *values; /* on the network's grid */
@@ -26,9 +26,11 @@ typedef struct slopes {
 static void take_slopes(const abr_settings *settings, const abr_trace *trace, slopes *taken) {
     const int8_t *shape = abr_trace_shape(settings, trace);
     const abr_span recorded = abr_shape_span(trace);
+    const float fall_ms = settings->trough_ms[settings->key_wave];
+    const int32_t reach = abr_round(SLOPE_SHARE * fall_ms * settings->rate_hz / 1000.0f);
     for (int32_t i = taken->span.first; i < taken->span.end; i++) {
-        const int32_t rise = shape[abr_min(i + SLOPE_REACH, recorded.end - 1)] -
-                             shape[abr_max(i - SLOPE_REACH, recorded.first)];
+        const int32_t rise =
+            shape[abr_min(i + reach, recorded.end - 1)] - shape[abr_max(i - reach, recorded.first)];
         taken->values[i] = (int8_t)(rise / 2);
     }
 }
@@ -124,31 +126,9 @@ static float combined(float p_value, float other) {
     return abr_minf(1.0f, product * (1.0f - abr_log(product)));
 }
 
-/* A response does not fill the window, so its quietest stretch is nearly all noise. */
-static float quietest_stretch_rms(const abr_settings *settings, const abr_trace *trace) {
-    const int8_t *shape = abr_trace_shape(settings, trace);
-    const abr_span span = abr_shape_span(trace);
-    const int32_t width = abr_min(STRETCH_POINTS, span.end - span.first);
-    int32_t energy = abr_dot(shape + span.first, shape + span.first, width), least = energy;
-    for (int32_t i = span.first + width; i < span.end; i++) {
-        energy += shape[i] * shape[i] - shape[i - width] * shape[i - width];
-        least = abr_min(least, energy);
-    }
-    /* Rounding to counts hides noise of up to about a third of one. */
-    return trace->shape_unit * abr_sqrt(abr_maxf((float)least / (float)width, 0.1f));
-}
-
-static float measure_noise(const abr_settings *settings, const abr_trace *trace) {
-    if (trace->repeats) return trace->noise;
-    const abr_margins margins = trace->margins;
-    float noise = margins.before > 0.0f ? margins.before : margins.after;
-    if (noise == 0.0f) noise = QUIETEST_STRETCH_BIAS * quietest_stretch_rms(settings, trace);
-    return abr_minf(noise, trace->rms);
-}
-
 abr_evidence abr_weigh_evidence(const abr_settings *settings, const abr_trace *trace,
                                 const abr_neighbour *neighbours, uint32_t count, int8_t *work) {
-    abr_evidence evidence = {.p_value = 1.0f, .noise = measure_noise(settings, trace)};
+    abr_evidence evidence = {.p_value = 1.0f, .noise = abr_measure_noise(settings, trace)};
     slopes own = {.values = work, .span = abr_shape_span(trace)};
     slopes pattern = {.values = work + settings->length};
     take_slopes(settings, trace, &own);

@@ -60,6 +60,7 @@ static void fill_row(abr_series *series, uint32_t index, float smallest_rms, int
     const abr_entry *louder = index ? entry - 1 : entry;
     const abr_trace *trace = abr_series_trace(series, entry);
     const float loudest_rms = abr_series_trace(series, entries)->rms;
+    const float louder_rms = abr_series_trace(series, louder)->rms;
     const float position = entry->marks.positions[settings->key_wave][0];
     const float louder_position = louder->marks.positions[settings->key_wave][0];
     /* Each is scaled to fill about -2 to 2. The step is never 0, which tells a row from padding. */
@@ -79,7 +80,7 @@ static void fill_row(abr_series *series, uint32_t index, float smallest_rms, int
         [ABR_FEATURE_MATCH] = entry->evidence.matches[0] / 2.5f,
         [ABR_FEATURE_SECOND_MATCH] = entry->evidence.matches[1] / 2.5f,
         [ABR_FEATURE_SIZE_OVER_SMALLEST] = 2.0f - smallest_rms / trace->rms * 4.0f,
-        [ABR_FEATURE_NOISE_SHARE] = entry->evidence.noise / trace->rms * 2.0f - 1.0f};
+        [ABR_FEATURE_SIZE_AGAINST_LOUDER] = trace->rms / (trace->rms + louder_rms) * 8.0f - 4.0f};
     for (uint32_t i = 0; i < abr_feature_count(series->engine.pack); i++) {
         row[i] = (int8_t)abr_round(abr_minf(abr_maxf(features[i] * 64.0f, -127.0f), 127.0f));
     }

@@ -2,9 +2,10 @@
 
 #include "margins.h"
 
-#define LAST_QUIET_MS (-1.2f) /* an insert earphone's artefact comes up to 1 ms before time zero   \
-                               */
-#define BIN_POINTS 2.0f       /* of the network's grid: bins this wide low-pass as a shape is */
+#define LAST_QUIET_MS                                                                              \
+    (-1.2f)             /* an insert earphone's artefact comes up to 1 ms before time zero         \
+                         */
+#define BIN_POINTS 2.0f /* of the network's grid: bins this wide low-pass as a shape is */
 #define MAX_BINS 48.0f
 enum { MIN_BINS = 12, SLOW_BINS = 16 };
 
@@ -31,25 +32,32 @@ static float fill_bins(const abr_waveform *waveform, int32_t first, float width,
     return largest;
 }
 
-/* Of the samples in the span. Each few bins lose their own mean, which takes slow noise out. */
+float abr_variance_about_line(const float *values, int32_t count) {
+    float sum = 0.0f, moment = 0.0f, squares = 0.0f;
+    for (int32_t i = 0; i < count; i++) {
+        sum += values[i];
+        moment += values[i] * (float)(2 * i - count + 1);
+        squares += values[i] * values[i];
+    }
+    const float n = (float)count;
+    const float of_line = (sum * sum + 3.0f * moment * moment / (n * n - 1.0f)) / n;
+    return abr_maxf(squares - of_line, 0.0f) / (n - 2.0f);
+}
+
+/* Of the samples in the span. Each few bins lose their own line, which takes slow waves out. */
 static float margin_rms(const abr_waveform *waveform, abr_span span, float width, float *bins) {
     const int32_t count = abr_floor((float)(span.end - span.first) / width);
     if (count < MIN_BINS) return 0.0f;
     const float largest = fill_bins(waveform, span.first, width, count, bins);
     if (largest < FLT_MIN) return 0.0f;
+    for (int32_t i = 0; i < count; i++) bins[i] /= largest; /* so that no square can overflow */
     const int32_t pieces = abr_max(1, count / SLOW_BINS);
-    float energy = 0.0f;
+    float variance = 0.0f;
     for (int32_t piece = 0; piece < pieces; piece++) {
         const int32_t from = piece * count / pieces, end = (piece + 1) * count / pieces;
-        float sum = 0.0f, squares = 0.0f;
-        for (int32_t i = from; i < end; i++) {
-            const float share = bins[i] / largest; /* so that no unit can overflow the squares */
-            sum += share;
-            squares += share * share;
-        }
-        energy += squares - sum * sum / (float)(end - from);
+        variance += abr_variance_about_line(bins + from, end - from) / (float)pieces;
     }
-    return largest * abr_absf(waveform->scale) * abr_sqrt(energy / (float)(count - pieces));
+    return largest * abr_absf(waveform->scale) * abr_sqrt(variance);
 }
 
 abr_margins abr_measure_margins(const abr_settings *settings, const abr_waveform *waveform,

@@ -16,4 +16,7 @@ abr_margins abr_measure_margins(const abr_settings *settings, const abr_waveform
 
 abr_margins abr_margins_larger(abr_margins a, abr_margins b);
 
+/* Of three values or more, about their least-squares line. */
+float abr_variance_about_line(const float *values, int32_t count);
+
 #endif

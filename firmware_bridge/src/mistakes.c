@@ -7,6 +7,8 @@ enum { AGREEING_LEVELS = 3 }; /* neighbours whose logits are summed, so that one
 #define LATEST_START_SHARE 0.3f /* of the shortest window: no recorder waits longer to start */
 #define LOUD_MARGIN 2.0f        /* times the window's RMS, which noise does not reach */
 #define REPEATS_P_VALUE 0.002f
+#define SUSPECT_P_VALUE 0.035f
+#define SUSPECT_LIKENESS 0.55f
 #define ALIKE 0.7f /* a correlation that noise does not reach three times running */
 
 /* The largest sum of one of the waveform network's logits over neighbouring levels. */
@@ -90,4 +92,13 @@ uint32_t abr_signs_of_hearing(abr_series *series) {
     }
     if (repeating > 1) signs |= ABR_REVIEW_UNEXPLAINED;
     return signs & ABR_REVIEW_REVERSED ? ABR_REVIEW_REVERSED : signs;
+}
+
+int abr_loudest_levels_agree(abr_series *series) {
+    const abr_entry *entries = abr_series_entries(series);
+    int agree = series->usable > 1 && entries[1].likeness.slopes > SUSPECT_LIKENESS;
+    for (uint32_t i = 0; i < series->usable && i < AGREEING_LEVELS; i++) {
+        agree |= entries[i].evidence.p_value < SUSPECT_P_VALUE;
+    }
+    return agree;
 }

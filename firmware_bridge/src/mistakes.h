@@ -1,14 +1,17 @@
-/* Signs that a recording is not what it was declared to be. None may be read as deafness. Each call
- * gives ABR_REVIEW_x bits. */
+/* Signs that a recording is not what it was declared to be. None may be read as deafness. */
 #ifndef ABR_MISTAKES_H
 #define ABR_MISTAKES_H
 
 #include "series_state.h"
 
-/* The wrong species, polarity, order of levels, time zero or unit. */
+/* ABR_REVIEW_x bits for the wrong species, polarity, order of levels, time zero or unit. */
 uint32_t abr_find_mistakes(abr_series *series);
 
-/* For a series with no threshold: whatever else speaks against a deaf ear. */
+/* The same for whatever else speaks against a deaf ear, in a series with no threshold. */
 uint32_t abr_signs_of_hearing(abr_series *series);
+
+/* Whether the loudest levels agree more than noise usually does. It is too weak a sign to overrule
+ * an absence, but it is how a faint response with a wrong time zero looks. */
+int abr_loudest_levels_agree(abr_series *series);
 
 #endif

@@ -2,7 +2,10 @@
 
 #include "outcomes.h"
 
-#define THRESHOLD_P_VALUE 0.1f
+/* The threshold's level needs the networks' log odds, less the log of its own p-value, to reach
+ * this. Noise under a response does so about 3 times in 100. */
+#define THRESHOLD_STRENGTH 4.6f
+#define THRESHOLD_P_VALUE 0.15f
 #define RESPONSE_P_VALUE 0.2f /* between two responses, less is enough */
 #define ABSENT_LOGIT (-1.0f)
 #define ABSENT_P_VALUE 0.005f /* under this, something repeats */
@@ -14,19 +17,24 @@
 
 static float own_logit(const abr_entry *entry) { return entry->marks.logits[ABR_LOGIT_RESPONSE]; }
 
-int abr_can_be_threshold(const abr_settings *settings, const abr_entry *entry) {
+int abr_shows_response(const abr_entry *entry) {
     return entry->logits[ABR_LEVEL_RESPONSE] > 0.0f &&
-           (entry->evidence.p_value <= THRESHOLD_P_VALUE ||
-            own_logit(entry) >= settings->sure_logit);
+           (entry->evidence.p_value <= RESPONSE_P_VALUE || own_logit(entry) > 0.0f);
+}
+
+int abr_can_be_threshold(const abr_settings *settings, const abr_entry *entry) {
+    const float logit = entry->logits[ABR_LEVEL_RESPONSE], p_value = entry->evidence.p_value;
+    const int has_own_evidence =
+        p_value <= THRESHOLD_P_VALUE || own_logit(entry) >= settings->sure_logit;
+    const float strength = logit - abr_log(abr_maxf(p_value, FLT_MIN));
+    return abr_shows_response(entry) && has_own_evidence && strength >= THRESHOLD_STRENGTH;
 }
 
 void abr_decide_responses(abr_series *series, uint32_t count) {
     abr_entry *entries = abr_series_entries(series);
     for (uint32_t i = 0; i < series->usable; i++) {
         abr_entry *entry = entries + i;
-        const int responds =
-            i < count && entry->logits[ABR_LEVEL_RESPONSE] > 0.0f &&
-            (entry->evidence.p_value <= RESPONSE_P_VALUE || own_logit(entry) > 0.0f);
+        const int responds = i < count && abr_shows_response(entry);
         entry->decision = responds ? ABR_DECISION_RESPONSE : ABR_DECISION_INCONCLUSIVE;
         entry->doubts = responds ? 0 : ABR_REVIEW_UNCERTAIN;
     }

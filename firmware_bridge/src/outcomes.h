@@ -4,7 +4,10 @@
 
 #include "series_state.h"
 
-/* Whether a level can be the quietest response, on which the threshold rests. */
+/* Whether both the networks and its own trace speak for a response. */
+int abr_shows_response(const abr_entry *entry);
+
+/* Whether a level under a louder one can be the quietest response, on which the threshold rests. */
 int abr_can_be_threshold(const abr_settings *settings, const abr_entry *entry);
 
 /* Decides the loudest `count` levels, and leaves the others inconclusive. */

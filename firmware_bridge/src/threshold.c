@@ -6,8 +6,10 @@
 #include "threshold.h"
 #include "track.h"
 
-#define MIN_AGREEMENT 0.9f   /* of the probability must lie close to the chosen threshold */
-#define DOUBT_LOGIT 1.0f     /* evidence this strong against the decision needs a look */
+#define MIN_AGREEMENT 0.9f /* of the probability must lie close to the chosen threshold */
+#define DOUBT_LOGIT 1.0f   /* evidence this strong against the decision needs a look */
+/* One level alone gives noise one try and is always flagged, so it may be this much less sure. */
+#define ALONE_LOGIT 0.75f
 #define WIDEST_STEP_DB 20.0f /* from the threshold to the absent level under it */
 
 static float response_logit(const abr_entry *entry) { return entry->logits[ABR_LEVEL_RESPONSE]; }
@@ -45,9 +47,11 @@ static float agreement(abr_series *series, uint32_t count, float best) {
 static uint32_t proven_count(abr_series *series, uint32_t count) {
     const abr_settings *settings = abr_series_settings(series);
     const abr_entry *entries = abr_series_entries(series);
-    while (count && !abr_can_be_threshold(settings, entries + count - 1)) count--;
+    while (count > 1 && !abr_can_be_threshold(settings, entries + count - 1)) count--;
+    const float sure_logit = settings->sure_logit - (series->usable == 1 ? ALONE_LOGIT : 0.0f);
     for (uint32_t i = 0; i < count; i++) {
-        if (response_logit(entries + i) >= settings->sure_logit) return count;
+        if (response_logit(entries + i) >= sure_logit && abr_shows_response(entries + i))
+            return count;
     }
     return 0;
 }
@@ -95,6 +99,7 @@ static uint32_t conclude_silent(abr_series *series, abr_threshold *threshold) {
     threshold->absent_db = loudest->level_db;
     const int is_alone = series->usable == 1 && !abr_series_trace(series, loudest)->repeats;
     return (is_alone ? ABR_REVIEW_UNREPEATED : 0u) |
+           (abr_loudest_levels_agree(series) ? ABR_REVIEW_UNEXPLAINED : 0u) |
            (series->unit == ABR_UNIT_ARBITRARY ? ABR_REVIEW_UNCALIBRATED : 0u);
 }
 

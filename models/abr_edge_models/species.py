@@ -20,8 +20,8 @@ SPECIES = {
         close_db=10.0,
         min_uv=0.002,
         max_uv=20.0,
-        # Twice the 0.04 uV that the Eclipse manual aims for; a tenth of quiet traces are over it.
-        noisy_uv=0.08,
+        # The Eclipse manual aims for 0.04 uV, but few recordings with 1,000 sweeps reach it.
+        noisy_uv=0.1,
         # Clinics high-pass anywhere from 10 to 150 Hz, and the answer should not depend on it.
         slow_ms=10.0,
         version=2,

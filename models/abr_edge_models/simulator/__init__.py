@@ -81,11 +81,11 @@ def record(
     clean = filtered(response.microvolts, passband)
 
     # Operators average for longer near the threshold, and subjects stir.
-    spread = rng.lognormal(0, rng.uniform(0.05, 0.4), count)
+    spread = rng.lognormal(0, rng.uniform(0.05, 0.5), count)
     spread *= np.linspace(rng.uniform(1, 2) if chance(rng, 0.3) else 1, 1, count)
     spread *= np.where(rng.random(count) < 0.04 * trouble, rng.uniform(1.5, 4), 1)
     silent_from = (
-        int(rng.integers(1, count)) if count > 1 and chance(rng, 0.25 * trouble) else count
+        int(rng.integers(1, count)) if count > 1 and chance(rng, 0.15 * trouble) else count
     )
     clean[silent_from:] = 0  # not every response fades: noise can lie right under a large one
     spread[silent_from:] *= log_uniform(rng, 0.6, 3) if chance(rng, 0.5 * trouble) else 1
@@ -101,7 +101,7 @@ def record(
         noise += interference.oddity(rng, count)
 
     labels = _label(species, response, clean, noise_uv, recorder)
-    if count > 2 and chance(rng, 0.04 * trouble):  # the sound fails for one level
+    if count > 2 and chance(rng, 0.02 * trouble):  # the sound fails for one level
         lost = rng.integers(1, count)
         clean[lost], labels[lost] = 0, None
     if repeats > 1:

@@ -4,7 +4,7 @@ import numpy as np
 
 from abr_edge_models.simulator.grid import TIMES_MS, Array, Rng, bump, chance, log_uniform
 from abr_edge_models.simulator.landmarks import click_shape
-from abr_edge_models.simulator.physiology import Ear, Physiology, Response
+from abr_edge_models.simulator.physiology import CLEAR_RATIO, Ear, Physiology, Response
 from abr_edge_models.simulator.recorder import random_recorder
 
 HEARING = {"normal": 0.42, "conductive": 0.10, "cochlear": 0.22, "neural": 0.06, "deaf": 0.20}
@@ -12,6 +12,7 @@ STIMULI = {"click": 0.6, "chirp": 0.08, "500": 0.06, "1000": 0.09, "2000": 0.07,
 ADULT_WEEKS = 1500.0
 _SIZES = {"click": 1.0, "chirp": 1.5}
 _TONE_SIZE = 0.6
+_CLEAR_SWING = 2.5  # experts accept a Wave V that falls by about this many times the noise's RMS
 
 
 def random_ear(rng: Rng) -> Ear:
@@ -143,11 +144,11 @@ def _post_auricular_muscle(rng: Rng, sensation_db: Array) -> Array:
 
 
 def size(samples: Array, times_ms: Array, wave_v_ms: float) -> float:
-    """From Wave V to the trough after it; with no mark, a cautious share of the whole swing."""
+    """From Wave V to the trough after it; with no mark, the whole swing."""
     after = samples[(times_ms >= wave_v_ms) & (times_ms < wave_v_ms + 4)]
     if len(after):
-        return float(after[0] - after.min())
-    return 0.7 * float(np.ptp(samples[(times_ms > 2) & (times_ms < 14)]))
+        return CLEAR_RATIO / _CLEAR_SWING * float(after[0] - after.min())
+    return float(np.ptp(samples[(times_ms > 2) & (times_ms < 14)]))
 
 
 # Residual noise is 16-72 nV in Wang et al. 2021; clinics see both better and worse.

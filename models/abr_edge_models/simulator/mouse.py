@@ -14,7 +14,7 @@ _INTERVALS_MS = np.array([0.93, 0.88, 1.12, 1.25, 1.3, 1.4])
 _HEIGHTS = ((0.1, 1.8), (0.3, 1.4), (0.15, 1.8), (0.2, 1.3), (0.1, 0.8), (0.02, 0.4), (0.01, 0.25))
 _RESPONSE_MS = 5.5
 _SLOW_MS = 2.5
-_CLEAR_RMS = 0.8  # raters accept a response whose RMS is about that of the noise
+_CLEAR_RMS = 0.7  # raters accept a response whose RMS is this share of the noise's
 
 
 def random_ear(rng: Rng) -> Ear:

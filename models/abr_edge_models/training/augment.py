@@ -39,7 +39,7 @@ def augment(rng: Rng, series: Series, settings: Settings, real: RealNoise) -> Se
     # Only added noise is the same at every level, so nothing fades without it.
     last_gain = log_uniform(rng, 0.2, 1) if is_noisier and chance(rng, 0.4) else 1
     gains = np.linspace(1, last_gain, len(waveforms))
-    silent_under_db = rng.choice(levels_db) if chance(rng, 0.3) else -np.inf
+    silent_under_db = rng.choice(levels_db) if chance(rng, 0.2) else -np.inf
     silent_rms = max(noise_rms, sizes.min() * log_uniform(rng, 0.1, 0.8))
 
     changed, heard = [], True

@@ -79,8 +79,12 @@ def _waveform_targets(example: Example, settings: Settings) -> tuple[Floats, Flo
 
 def _level_targets(example: Example, settings: Settings) -> Floats:
     targets = _logit_targets(example, settings)
+    response = targets["response"]
+    # A level that is too noisy to read still responds, if a quieter one does.
+    is_above_response = np.cumsum((response == 1)[::-1])[::-1] > 0
+    targets["response"] = np.where(np.isnan(response) & is_above_response, 1, response)
     if example.mistake == "reversed":  # such a series has no threshold to learn
-        targets["response"] = np.where(targets["reversed"] == 1, np.nan, targets["response"])
+        targets["response"] = np.where(targets["reversed"] == 1, np.nan, response)
     return _columns(targets, settings.level_logits)[:THRESHOLD_ROWS]
 
 

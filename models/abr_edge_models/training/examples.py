@@ -22,8 +22,8 @@ from abr_edge_models.training.data import TrainingData
 
 Mistake = Literal["", "inverted", "other_species", "mistimed", "reversed"]
 _MISTAKE_SHARES: dict[Mistake, float] = {
-    "": 0.81,
-    "inverted": 0.06,
+    "": 0.79,
+    "inverted": 0.08,
     "other_species": 0.04,
     "mistimed": 0.05,
     "reversed": 0.04,

@@ -59,7 +59,7 @@ def pretrain(plan: Plan) -> Checkpoint:
     log.info("Simulating ears")
     examples = draw(rng, settings, TrainingData(), plan.scaled(40_000, 50), repeat=False)
     dataset = waveform_dataset(settings, with_single_levels(rng, examples, _ALONE_SHARE))
-    _fit_waveform("Waveform network, simulated", checkpoint, dataset, plan.scaled(13_000), 6e-3)
+    _fit_waveform("Waveform network, simulated", checkpoint, dataset, plan.scaled(18_000), 6e-3)
     return checkpoint
 
 
@@ -72,7 +72,7 @@ def finish(
     fresh = functools.partial(draw, rng, settings, data, plan.scaled(12_000, 50))
     dataset = waveform_dataset(settings, with_single_levels(rng, fresh(repeat=False), _ALONE_SHARE))
     _fit_waveform(
-        "Waveform network, mixed", checkpoint, dataset, plan.scaled(2_000), 2e-3 * rate_share
+        "Waveform network, mixed", checkpoint, dataset, plan.scaled(2_500), 2e-3 * rate_share
     )
     run = functools.partial(predict, checkpoint.networks["waveform"])
     _fit_threshold(

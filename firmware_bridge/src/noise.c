@@ -1,0 +1,32 @@
+#include "maths.h"
+
+#include "noise.h"
+
+enum { STRETCH_POINTS = 32, STRETCH_STEP = 8 };
+/* On noise alone, a short stretch without its line reads low by these factors. The quietest of
+ * several reads lower still. */
+#define MARGIN_BIAS 1.5f
+#define QUIETEST_STRETCH_BIAS 2.1f
+#define ROUNDING_VARIANCE 0.083f /* of a shape's counts, which hides any less noise */
+
+/* A response does not fill the window, so its quietest stretch is nearly all noise. */
+static float quietest_stretch_rms(const abr_settings *settings, const abr_trace *trace) {
+    const int8_t *shape = abr_trace_shape(settings, trace);
+    const abr_span span = abr_shape_span(trace);
+    const int32_t width = abr_min(STRETCH_POINTS, span.end - span.first);
+    float least = FLT_MAX;
+    for (int32_t from = span.end - width; from >= span.first; from -= STRETCH_STEP) {
+        float stretch[STRETCH_POINTS];
+        for (int32_t i = 0; i < width; i++) stretch[i] = (float)shape[from + i];
+        least = abr_minf(least, abr_variance_about_line(stretch, width));
+    }
+    return trace->shape_unit * abr_sqrt(abr_maxf(least, ROUNDING_VARIANCE));
+}
+
+float abr_measure_noise(const abr_settings *settings, const abr_trace *trace) {
+    if (trace->repeats) return trace->noise;
+    const abr_margins margins = trace->margins;
+    float noise = MARGIN_BIAS * (margins.before > 0.0f ? margins.before : margins.after);
+    if (noise == 0.0f) noise = QUIETEST_STRETCH_BIAS * quietest_stretch_rms(settings, trace);
+    return abr_minf(noise, trace->rms);
+}
