@@ -108,8 +108,8 @@ static uint32_t decide(abr_series *series, abr_threshold *threshold) {
     const uint32_t likeliest = likeliest_count(abr_series_entries(series), series->usable, &best);
     uint32_t mistakes = abr_find_mistakes(series);
     const uint32_t count = mistakes & ABR_REVIEW_REVERSED ? 0 : proven_count(series, likeliest);
-    if (!count && !(mistakes & ~(uint32_t)ABR_REVIEW_UNIT))
-        mistakes |= abr_signs_of_hearing(series);
+    const int is_explained = likeliest || (mistakes & ~(uint32_t)ABR_REVIEW_UNIT);
+    if (!is_explained) mistakes |= abr_signs_of_hearing(series);
 
     abr_decide_responses(series, count);
     abr_series_track(series);

@@ -57,6 +57,7 @@ def test_a_researchers_own_network_reaches_the_c_engine(cli, tmp_path):
         Analyzer(engine=e, model=tmp_path / "b").analyze(drawn.draw()) for e in ("native", "onnx")
     ]
     assert results[0] == results[1]
+    assert Analyzer(model=tmp_path / "b").settings.version == 1  # it has that version's logits
 
 
 def test_darahems_network_trains_and_exports_to_onnx_and_tflite(cli, tmp_path):
@@ -90,6 +91,12 @@ def test_fine_tuning_reports_on_subjects_that_it_never_saw(cli, tmp_path, review
     assert adapted.analyze(drawn.draw(drawn.mouse)).threshold.level_db == 30
 
 
+def test_licensed_only_refuses_to_train_on_nothing_of_a_users_table(cli, tmp_path, reviewed):
+    arguments = ("--species", "mouse", "--data", reviewed, "--licensed-only")
+    status, _, err = cli("train", "-o", tmp_path / "model", *arguments)
+    assert (status, "rows with no source" in err, "name a source" in err) == (2, True, True)
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_the_subjects_left_out_have_their_share_of_thresholds(seed):
     series = [
@@ -105,6 +112,7 @@ def test_the_subjects_left_out_have_their_share_of_thresholds(seed):
     [
         (("--from", "mouse"), "--data"),
         (("--architecture", "huge"), "compact, darahem"),
+        (("--from", "human", "--data", "x.csv", "--licensed-only"), "human-licensed"),
         (("--seed", -1), "0 or more"),
     ],
 )

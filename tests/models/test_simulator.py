@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from abr_edge import NO_RESPONSE
+from abr_edge import NO_RESPONSE, read
 from abr_edge_models.simulator import PHYSIOLOGY, Ear, Recorder, random_series, record
 
 LEVELS_DB = np.array([80.0, 60, 40, 20])
@@ -43,6 +43,21 @@ def test_random_series_are_consistently_labelled(species):
             assert np.isfinite(w.samples).all()
             assert w.level_db >= series.threshold_db or not (w.present or w.latencies_ms)
             assert list(w.latencies_ms.values()) == sorted(w.latencies_ms.values())
+
+
+def test_loud_clicks_have_the_peaks_and_troughs_of_real_ones(data):
+    """The mean of many, each aligned on its Wave V, against the mean of the real ones."""
+    rng, recorder = np.random.default_rng(0), Recorder(16_384, -2, 8, analogue=False)
+    ear, offsets_ms = Ear("normal", 1500, "click", 5), np.arange(-5, 2, 0.1)
+    simulated = [record(rng, ear, recorder, LEVELS_DB[:1], 0.01) for _ in range(100)]
+
+    def mean_shape(study):
+        marked = [s.waveforms[0] for s in study if "V" in s.waveforms[0].latencies_ms]
+        rows = [np.interp(w.latencies_ms["V"] + offsets_ms, w.times_ms, w.samples) for w in marked]
+        return np.mean([row / row.std() for row in rows], 0)
+
+    real = mean_shape(read(data / "human/loud_clicks.csv"))
+    assert np.corrcoef(mean_shape(simulated), real)[0, 1] > 0.8
 
 
 def test_the_demo_says_that_it_is_simulated_and_saves_a_table_that_reads_back(cli, tmp_path):

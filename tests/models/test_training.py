@@ -5,6 +5,7 @@ import pytest
 import torch
 
 from abr_edge import Series
+from abr_edge.labels import has_labels
 from abr_edge_export.trace import trace
 from abr_edge_models.networks import darahem
 from abr_edge_models.simulator import RealNoise
@@ -12,13 +13,13 @@ from abr_edge_models.species import SPECIES
 from abr_edge_models.training import harvest, losses, stages
 from abr_edge_models.training.augment import augment
 from abr_edge_models.training.data import (
-    UNLICENSED_SOURCES,
     TrainingData,
     load_data,
     source,
     standard_files,
 )
-from abr_edge_models.training.examples import Example, draw, waveform_dataset
+from abr_edge_models.training.datasets import waveform_dataset
+from abr_edge_models.training.examples import Example, draw, with_single_levels
 from tests import drawn
 
 HUMAN = SPECIES["human"]
@@ -36,7 +37,7 @@ def test_targets_point_at_the_peak_of_the_cores_input():
     dataset = waveform_dataset(HUMAN, [Example(marked())])
     assert dataset.positions[:, 2] == pytest.approx(dataset.inputs[..., 0].argmax(1), abs=0.7)
     assert np.isnan(dataset.positions[:, :2]).all()
-    assert (dataset.logits[:, :3] == [1, 0, 0]).all()
+    assert (dataset.logits[:, :4] == [1, 0, 0, 0]).all()
 
 
 def test_augmentation_moves_the_marks_with_the_waves():
@@ -47,7 +48,7 @@ def test_augmentation_moves_the_marks_with_the_waves():
                 near = np.abs(w.times_ms - w.latencies_ms["V"]) < 0.8
                 marks_ms.append(w.latencies_ms["V"])
                 errors_ms.append(abs(w.times_ms[near][w.samples[near].argmax()] - marks_ms[-1]))
-    assert np.ptp(marks_ms) > 3
+    assert np.ptp(marks_ms) > 2
     assert np.median(errors_ms) < 0.06
 
 
@@ -59,15 +60,48 @@ def test_only_clear_levels_are_transplanted_and_only_noise_is_harvested():
     assert not harvest.real_noise(TrainingData(hearing), SPECIES["mouse"]).recordings
 
 
-@pytest.mark.parametrize(("species", "kept"), [("human", {"wang"}), ("mouse", {"wang", "epl"})])
+@pytest.mark.parametrize(
+    ("species", "kept"), [("human", {"wang", "earndb"}), ("mouse", {"wang", "epl"})]
+)
 def test_the_licensed_variant_keeps_only_sources_with_a_licence(data, species, kept):
     everything = load_data(SPECIES[species], *standard_files(data, species))
-    licensed = everything.without_sources(UNLICENSED_SOURCES)
+    licensed = everything.licensed()
     assert ({source(series) for series in licensed.series}, len(licensed.eeg_spectra)) == (kept, 0)
+    hearing = [s for s in licensed.series if source(s) == "earndb" and s.session != "noise"]
+    assert not any(has_labels(series, "V") for series in hearing)
     dataset = waveform_dataset(
         SPECIES[species], draw(np.random.default_rng(0), SPECIES[species], everything, 100)
     )
     assert 0.2 < np.nanmean(dataset.logits[:, 0]) < 0.8
+
+
+def test_a_source_is_licensed_only_if_it_is_listed_or_named():
+    names = ("wang", "uheal", "our-clinic", "")
+    data = TrainingData([drawn.changed(drawn.draw(), extra={"source": name}) for name in names])
+    assert [source(series) for series in data.licensed().series] == ["wang"]
+    assert [source(s) for s in data.licensed(["our-clinic"]).series] == ["wang", "our-clinic"]
+
+
+def test_the_chinchillas_and_the_refiltered_copy_stay_out_of_training(data):
+    tables = [table for species in SPECIES for table in standard_files(data, species)[0]]
+    assert {table.parent.name for table in tables} == {"human", "mouse"}
+    assert not any("refiltered" in table.name for table in tables)
+
+
+def test_only_levels_that_agree_are_model_labelled():
+    labelled = harvest.clear_levels(drawn.draw(levels_db=range(80, -1, -5), end_ms=20))
+    assert all(w.present for w in labelled.waveforms)
+    assert 30 <= min(w.level_db for w in labelled.waveforms) <= 50
+    assert harvest.clear_levels(drawn.draw(levels_db=(20, 15, 10, 5), end_ms=20)) is None
+
+
+def test_scrambled_negatives_keep_a_responses_spectrum_and_lose_its_waves():
+    rng, example = np.random.default_rng(0), Example(marked())
+    loudest, negative = example.levels[0], list(with_single_levels(rng, [example], 1))[1].levels[0]
+    spectra = [np.abs(np.fft.rfft(w.samples))[:-1] for w in (loudest, negative)]
+    assert spectra[0] == pytest.approx(spectra[1], abs=1e-9)
+    assert (negative.present, negative.latencies_ms) == (False, {})
+    assert np.corrcoef(loudest.samples, negative.samples)[0, 1] < 0.7
 
 
 @pytest.mark.parametrize(

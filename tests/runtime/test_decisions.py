@@ -10,10 +10,11 @@ from abr_edge_models.species import SPECIES
 from tests import drawn
 
 SETTINGS = SPECIES["human"]
-GRID_MS = 1 + np.arange(160) / 8
+GRID_MS = 0.5 + np.arange(160) / 8
+LEVELS_DB = (80, 70, 60, 50, 40)
 
 
-def analyze(series, logits, heats=None, alone=0.0, inverted=-9.0):
+def analyze(series, logits, heats=None, alone=-1.0, **mistakes):
     """`heats` has, for each level, the log odds of Wave V at each of some times."""
     heats = iter(heats or [{drawn.wave_v_ms(w.level_db): 0} for w in series.waveforms])
     firsts = iter([0, *range(16, 256, 16)])
@@ -21,43 +22,100 @@ def analyze(series, logits, heats=None, alone=0.0, inverted=-9.0):
     def script(network, _):
         if network == "threshold":
             responses = np.pad(np.array(logits, float), (0, 32))[next(firsts) :][:32]
-            return np.stack([responses, np.full(32, inverted)], 1)
+            others = (np.full(32, mistakes.get(name, -9)) for name in SETTINGS.level_logits[1:])
+            return np.stack([responses, *others], 1)
         heat = np.max([odds - 32 * (GRID_MS - at) ** 2 for at, odds in next(heats).items()], 0)
-        return np.r_[np.repeat(heat.clip(-20), 3), alone, -9, -9, -9, -9, 9]
+        others = [mistakes.get(name, -9) for name in SETTINGS.logits[1:]]
+        return np.r_[np.repeat(heat.clip(-20), 3), alone, others, -9, -9, 9]
 
     return Core(build_pack(SETTINGS)).analyze(series, script)
 
 
+def recorded(responds, levels_db=LEVELS_DB, **recording):
+    """`responds` has an `r` for each level with a response."""
+    heard_db = [level_db for level_db, mark in zip(levels_db, responds, strict=True) if mark == "r"]
+    return drawn.draw(lambda t, db: drawn.human(t, db) * (db in heard_db), levels_db, **recording)
+
+
+def decisions(result):
+    return "".join(level.decision[0] for level in result.levels)
+
+
 @pytest.mark.parametrize(
-    ("logits", "status", "level_db", "doubt"),
+    ("responds", "logits", "decided", "threshold", "doubt"),
     [
-        ([9, 9, 9, -9, -9], "found", 60, None),
-        ([9, 9, 9, 9, 9], "at_or_below_lowest", 40, None),
-        ([-9, -9, -9, -9, -9], "no_response", None, None),
-        ([2, 2, -9, -9, -9], "inconclusive", None, "weak"),
-        ([-1, -9, -9, -9, -9], "no_response", None, "weak"),
-        ([-9, -9, 4, -9, -9], "inconclusive", None, "louder one does not"),
-        ([9, 9, -9, -9, 4], "found", 70, "louder one does not"),
-        ([9, -4, 9, -9, -9], "found", 60, "louder one does not"),
-        ([9, -9, -9, -9, -9], "found", 80, "only one level"),
-        ([9, 9, 0.1, -0.1, -0.1], "found", 60, "weak"),
+        ("rrr--", [9, 9, 9, -9, -9], "rrraa", ("found", 60, 50), None),
+        ("rrrrr", [9, 9, 9, 9, 9], "rrrrr", ("at_or_below_lowest", 40, None), None),
+        ("-----", [-9, -9, -9, -9, -9], "aaaaa", ("no_response", None, 80), None),
+        ("rr---", [2, 2, -9, -9, -9], "iiaaa", ("inconclusive", None, None), "weak"),
+        ("-----", [-2, -9, -9, -9, -9], "aaaaa", ("no_response", None, 80), "weak"),
+        ("-----", [-0.2, -9, -9, -9, -9], "iaaaa", ("inconclusive", None, None), "weak"),
+        ("--r--", [-9, -9, 4, -9, -9], "aaiaa", ("inconclusive", None, None), "louder one does"),
+        ("rr--r", [9, 9, -9, -9, 4], "rraai", ("found", 70, 60), "louder one does not"),
+        ("r-r--", [9, -4, 9, -9, -9], "riraa", ("found", 60, 50), "louder one does not"),
+        ("rr---", [9, -9, -9, -9, -9], "riaaa", ("found", 80, 60), "only one level"),
+        ("rrr--", [9, 9, 9, -0.2, -9], "rrria", ("found", 60, 40), None),
+        ("rr---", [9, 9, -0.2, -0.2, -9], "rriia", ("found", 70, 40), "weak"),
     ],
 )
-def test_threshold_from_the_levels_logits(logits, status, level_db, doubt):
-    result = analyze(drawn.draw(levels_db=(80, 70, 60, 50, 40)), logits)
-    assert (result.threshold.status, result.threshold.level_db) == (status, level_db)
-    assert result.threshold.needs_review == bool(doubt)
+def test_the_networks_propose_a_threshold(responds, logits, decided, threshold, doubt):
+    result = analyze(recorded(responds), logits)
+    found = result.threshold
+    assert (decisions(result), (found.status, found.level_db, found.absent_db)) == (
+        decided,
+        threshold,
+    )
+    assert found.needs_review == bool(doubt)
     assert any(doubt in warning for warning in result.warnings) if doubt else not result.warnings
     for level, logit in zip(result.levels, logits, strict=True):
         assert level.probability == pytest.approx(1 / (1 + np.exp(-logit)), rel=1e-4)
-        assert level.present == (logit > 0 and level_db is not None and level.level_db >= level_db)
-        assert bool(level.waves) == level.present
+        assert bool(level.waves) == level.present == (level.decision == "response")
+        assert bool(level.likely_waves) == bool(level.reasons) == (level.decision == "inconclusive")
 
 
-@pytest.mark.parametrize("doubt", [{"alone": 8.0}, {"inverted": 5.0}])
-def test_no_response_is_not_claimed_against_other_evidence(doubt):
-    threshold = analyze(drawn.draw(levels_db=(80, 70)), [-9, -9], **doubt).threshold
-    assert (threshold.status, threshold.needs_review) == ("inconclusive", True)
+def test_noise_does_not_inherit_the_confidence_of_the_levels_above_it():
+    results = [analyze(recorded("rrr--", seed=seed), [9, 9, 9, 1.5, 1]) for seed in range(200)]
+    assert np.mean([result.threshold.level_db == 60 for result in results]) > 0.9
+    assert all("a" not in decisions(result) for result in results)
+
+
+def test_a_likely_mark_follows_the_responses_above_it():
+    heats = [{drawn.wave_v_ms(level_db): 0} for level_db in LEVELS_DB]
+    heats[3] = {drawn.wave_v_ms(50): -2, 3.0: 0}
+    level = analyze(recorded("rrrr-"), [9, 9, 9, -0.5, -9], heats).levels[3]
+    assert level.likely_waves["V"].latency_ms == pytest.approx(drawn.wave_v_ms(50), abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("sign", "cause"),
+    [
+        ({"alone": 8.0}, "weak"),
+        ({"inverted": 5.0}, "upside down"),
+        ({"other_species": 5.0}, "species"),
+        ({"mistimed": 5.0}, "time zero"),
+        ({"reversed": 5.0}, "attenuations"),
+    ],
+)
+def test_no_response_is_not_claimed_against_other_evidence(sign, cause):
+    result = analyze(recorded("--", (80, 70)), [-9, -9], **sign)
+    assert (result.threshold.status, decisions(result)) == ("inconclusive", "ii")
+    assert cause in result.warnings[0]
+
+
+def test_levels_that_agree_are_not_absent_whatever_the_networks_say():
+    result = analyze(recorded("rrrrr"), [-9] * 5)
+    assert (result.threshold.status, decisions(result)) == ("inconclusive", "iiiii")
+    assert "something repeats" in result.warnings[0]
+
+
+@pytest.mark.parametrize(("start_ms", "error_ms"), [(-10, -10), (0, 20), (3, 50)])
+def test_waves_outside_the_window_or_a_late_start_point_to_time_zero(start_ms, error_ms):
+    def signal(times_ms, level_db):
+        return drawn.human(times_ms - error_ms, level_db)
+
+    result = analyze(drawn.draw(signal, (80, 70), start_ms=start_ms, end_ms=35), [-9, -9])
+    assert result.threshold.status == "inconclusive"
+    assert "too early or too late" in result.warnings[0]
 
 
 def test_a_long_series_is_decided_across_the_threshold_networks_pieces():
@@ -73,7 +131,7 @@ def test_a_mark_snaps_to_the_peak_between_samples_and_measures_to_the_trough(pea
         return 0.3 * drawn.peak(t, peak_ms, 0.25) - 0.2 * drawn.peak(t, peak_ms + 1.5, 0.25)
 
     series = drawn.draw(wave, (80,), noise_uv=0)
-    found = analyze(series, [9], [{peak_ms + 0.1: 0}]).levels[0].waves["V"]
+    found = analyze(series, [9], [{peak_ms + 0.1: 0}], alone=9).levels[0].waves["V"]
     assert found.latency_ms == pytest.approx(peak_ms, abs=0.003)
     assert found.trough_ms == pytest.approx(peak_ms + 1.5, abs=0.04)
     assert found.amplitude_uv == pytest.approx(0.5, rel=0.015)
@@ -99,9 +157,18 @@ def test_marks_that_leap_to_a_later_peak_need_review(delay_ms, doubted):
     assert any("wrong peak" in warning for warning in result.warnings) == doubted
 
 
-def test_no_response_in_heavy_noise_or_a_short_window_needs_review():
-    assert "noise is high" in analyze(drawn.draw(levels_db=(20,), noise_uv=0.5), [-9]).warnings[0]
-    assert "window" in analyze(drawn.draw(levels_db=(20,), end_ms=8), [-9]).warnings[0]
+def test_an_absence_needs_a_quiet_trace_a_long_window_and_a_second_waveform():
+    def doubts(**recording):
+        result = analyze(recorded("-", (20,), **recording), [-9])
+        return decisions(result), " ".join(result.warnings)
+
+    for recording, decided, doubt in [
+        ({"noise_uv": 0.5}, "i", "noise is high"),
+        ({"end_ms": 8}, "i", "window"),
+        ({}, "a", "rests on one waveform"),
+    ]:
+        assert doubts(**recording)[0] == decided
+        assert doubt in doubts(**recording)[1]
 
 
 def test_an_engine_that_gives_nan_is_an_error_not_a_result():

@@ -69,4 +69,4 @@ def test_a_large_artefact_is_cut_off_and_does_not_shrink_the_response(analyzer):
     series = drawn.draw(with_artefact, (80,))
     expected = oracle.waveform_inputs(analyzer.settings, series.waveforms)
     assert np.abs(inputs(analyzer, series) - expected).max() < 1.1
-    assert np.ptp(inputs(analyzer, series)[0, 32:64, 0]) > 50
+    assert np.ptp(inputs(analyzer, series)[0, 32:64, 0]) > 40

@@ -14,7 +14,7 @@ from abr_edge.labels import has_labels
 from abr_edge.output.columns import printable
 from abr_edge.output.scores import score_table
 from abr_edge.pack import NETWORKS, PACK_FILE, Settings
-from abr_edge.resources import released_model
+from abr_edge.resources import find_model, released_model
 from abr_edge_export.commands import require_train_extra
 from abr_edge_export.commands.export import export_and_print
 from abr_edge_models.species import SPECIES
@@ -120,10 +120,9 @@ def _fine_tune(args: argparse.Namespace) -> None:
             f"the model {args.start} has learnt from sources that state no licence; start "
             "--from human-licensed, or from a folder that was trained with --licensed-only"
         )
-    start = released_model(args.start) if args.start in SPECIES else args.start
-    before = Analyzer(args.species, model=start)
-    folder = before.files[0].parent
-    if args.output.resolve() == folder.resolve():
+    folder = released_model(args.start) if args.start in SPECIES else find_model(args.start)
+    before = Analyzer(args.species, model=folder)
+    if args.output.resolve() == before.files[0].parent.resolve():
         raise InputError(f"{args.output}: this is the model being adapted; choose a new folder")
     own = None if args.architecture in ARCHITECTURES else args.architecture
     checkpoint, wave = load_checkpoint(folder, own), before.settings.key_wave

@@ -64,4 +64,5 @@ def _through(times_ms: Array, heights: Array) -> Array:
     steps = np.arange(len(heights))
     position = np.interp(TIMES_MS, times_ms, steps)
     whole = np.floor(position)
-    return np.interp(whole + 0.5 - 0.5 * np.cos(np.pi * (position - whole)), steps, heights)
+    eased = whole + 0.5 - 0.5 * np.cos(np.pi * (position - whole))
+    return np.asarray(np.interp(eased, steps, heights))
