@@ -3,6 +3,7 @@
 #include "doubts.h"
 
 #define GROWTH_RANGE_DB 20.0f /* over this range a true response grows */
+#define PLAIN_LOGIT 0.75f     /* over the sure one */
 #define MIN_GROWTH 1.3f       /* of the key wave's amplitude times the trace's RMS */
 
 static float key_latency_ms(const abr_settings *settings, const abr_entry *entry) {
@@ -37,10 +38,32 @@ static int starts_downward(abr_series *series, const abr_entry *entry) {
     return 10 * rise < fall;
 }
 
+/* A series whose best trace is only just clear can lose its fainter levels in the noise. */
+static int has_plain_level(abr_series *series, uint32_t count) {
+    const abr_entry *entries = abr_series_entries(series);
+    const float plain_logit = abr_series_settings(series)->sure_logit + PLAIN_LOGIT;
+    for (uint32_t i = 0; i < count; i++) {
+        if (entries[i].marks.logits[ABR_LOGIT_RESPONSE] >= plain_logit) return 1;
+    }
+    return 0;
+}
+
+/* Whether levels far under the threshold are in doubt more often than noise would have them. */
+static int lingers(abr_series *series, uint32_t count) {
+    const abr_entry *entries = abr_series_entries(series);
+    const float far_db = entries[count - 1].level_db - abr_series_settings(series)->close_db;
+    uint32_t in_doubt = 0;
+    for (uint32_t i = count; i < series->usable; i++) {
+        in_doubt += entries[i].level_db < far_db && (entries[i].doubts & ABR_REVIEW_UNCERTAIN);
+    }
+    return in_doubt > 1;
+}
+
 uint32_t abr_doubts_about_response(abr_series *series, uint32_t count) {
     const abr_settings *settings = abr_series_settings(series);
     const abr_entry *loudest = abr_series_entries(series), *quietest = loudest + count - 1;
     uint32_t doubts = count == 1 ? ABR_REVIEW_ONE_LEVEL : 0;
+    if (!has_plain_level(series, count) || lingers(series, count)) doubts |= ABR_REVIEW_UNCERTAIN;
     if (starts_downward(series, loudest)) doubts |= ABR_REVIEW_INVERTED;
     float latest_ms = -FLT_MAX, last_db = FLT_MAX;
     for (const abr_entry *entry = loudest; entry <= quietest; entry++) {

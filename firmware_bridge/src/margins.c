@@ -6,7 +6,8 @@
     (-1.2f)             /* an insert earphone's artefact comes up to 1 ms before time zero         \
                          */
 #define BIN_POINTS 2.0f /* of the network's grid: bins this wide low-pass as a shape is */
-#define MAX_BINS 48.0f
+#define BINS_BEFORE 48.0f
+#define BINS_AFTER 32.0f /* some exports end in values that are no samples */
 enum { MIN_BINS = 12, SLOW_BINS = 16 };
 
 static float bin_samples(const abr_settings *settings, const abr_waveform *waveform) {
@@ -64,17 +65,25 @@ abr_margins abr_measure_margins(const abr_settings *settings, const abr_waveform
                                 float *work) {
     const float per_ms = waveform->sample_rate_hz / 1000.0f,
                 width = bin_samples(settings, waveform);
-    const int32_t count = (int32_t)waveform->sample_count, longest = abr_floor(MAX_BINS * width);
+    const int32_t count = (int32_t)waveform->sample_count;
     const float end_ms = settings->start_ms + 1000.0f * (float)settings->length / settings->rate_hz;
     const int32_t onset =
         abr_clamp(abr_floor((LAST_QUIET_MS - waveform->start_ms) * per_ms), 0, count);
     const int32_t end = abr_clamp(abr_floor((end_ms - waveform->start_ms) * per_ms), 0, count);
-    const abr_span before = {abr_max(onset - longest, 0), onset};
-    const abr_span after = {end, abr_min(end + longest, count)};
+    const abr_span before = {abr_max(onset - abr_floor(BINS_BEFORE * width), 0), onset};
+    const abr_span after = {end, abr_min(end + abr_floor(BINS_AFTER * width), count)};
     const float before_rms = margin_rms(waveform, before, width, work);
     return (abr_margins){before_rms, margin_rms(waveform, after, width, work)};
 }
 
-abr_margins abr_margins_larger(abr_margins a, abr_margins b) {
-    return (abr_margins){abr_maxf(a.before, b.before), abr_maxf(a.after, b.after)};
+/* The root of the sum of the squares, with no square that could overflow. */
+static float in_quadrature(float a, float b) {
+    const float larger = abr_maxf(a, b), smaller = abr_minf(a, b);
+    if (larger < FLT_MIN) return 0.0f;
+    return larger * abr_sqrt(1.0f + (smaller / larger) * (smaller / larger));
+}
+
+abr_margins abr_margins_averaged(abr_margins a, float share_a, abr_margins b, float share_b) {
+    return (abr_margins){in_quadrature(share_a * a.before, share_b * b.before),
+                         in_quadrature(share_a * a.after, share_b * b.after)};
 }

@@ -14,7 +14,8 @@ typedef struct abr_margins {
 abr_margins abr_measure_margins(const abr_settings *settings, const abr_waveform *waveform,
                                 float *work);
 
-abr_margins abr_margins_larger(abr_margins a, abr_margins b);
+/* Those of the weighted mean of two waveforms, if their margins hold noise. */
+abr_margins abr_margins_averaged(abr_margins a, float share_a, abr_margins b, float share_b);
 
 /* Of three values or more, about their least-squares line. */
 float abr_variance_about_line(const float *values, int32_t count);

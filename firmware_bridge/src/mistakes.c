@@ -8,6 +8,7 @@ enum { AGREEING_LEVELS = 3 }; /* neighbours whose logits are summed, so that one
 #define LOUD_MARGIN 2.0f        /* times the window's RMS, which noise does not reach */
 #define REPEATS_P_VALUE 0.002f
 #define SUSPECT_P_VALUE 0.035f
+#define SUSPECT_LOGIT (-1.5f)
 #define SUSPECT_LIKENESS 0.55f
 #define ALIKE 0.7f /* a correlation that noise does not reach three times running */
 
@@ -38,10 +39,8 @@ static abr_margins relative_margins(abr_series *series) {
     float inside = 0.0f;
     for (uint32_t i = 0; i < series->usable && i < AGREEING_LEVELS; i++) {
         const abr_trace *trace = abr_series_trace(series, entries + i);
-        /* The margins are those of one repeat, whose noise is larger than the average's. */
-        const float of_one = abr_sqrt((float)trace->repeats + 1.0f);
-        sums.before += trace->margins.before / of_one;
-        sums.after += trace->margins.after / of_one;
+        sums.before += trace->margins.before;
+        sums.after += trace->margins.after;
         inside += trace->rms;
     }
     return (abr_margins){sums.before / inside, sums.after / inside};
@@ -94,11 +93,12 @@ uint32_t abr_signs_of_hearing(abr_series *series) {
     return signs & ABR_REVIEW_REVERSED ? ABR_REVIEW_REVERSED : signs;
 }
 
-int abr_loudest_levels_agree(abr_series *series) {
+int abr_silence_is_suspect(abr_series *series) {
     const abr_entry *entries = abr_series_entries(series);
-    int agree = series->usable > 1 && entries[1].likeness.slopes > SUSPECT_LIKENESS;
-    for (uint32_t i = 0; i < series->usable && i < AGREEING_LEVELS; i++) {
-        agree |= entries[i].evidence.p_value < SUSPECT_P_VALUE;
+    int is_suspect = series->usable > 1 && entries[1].likeness.slopes > SUSPECT_LIKENESS;
+    for (uint32_t i = 0; i < series->usable; i++) {
+        is_suspect |= entries[i].marks.logits[ABR_LOGIT_MISTIMED] > SUSPECT_LOGIT;
+        is_suspect |= i < AGREEING_LEVELS && entries[i].evidence.p_value < SUSPECT_P_VALUE;
     }
-    return agree;
+    return is_suspect;
 }

@@ -10,8 +10,8 @@ uint32_t abr_find_mistakes(abr_series *series);
 /* The same for whatever else speaks against a deaf ear, in a series with no threshold. */
 uint32_t abr_signs_of_hearing(abr_series *series);
 
-/* Whether the loudest levels agree more than noise usually does. It is too weak a sign to overrule
- * an absence, but it is how a faint response with a wrong time zero looks. */
-int abr_loudest_levels_agree(abr_series *series);
+/* Whether the loudest levels agree more than noise usually does, or a level hints at misplaced
+ * waves. That is too weak to overrule an absence, but a faint, mistimed response looks so. */
+int abr_silence_is_suspect(abr_series *series);
 
 #endif

@@ -3,13 +3,14 @@
 #include "outcomes.h"
 
 /* The threshold's level needs the networks' log odds, less the log of its own p-value, to reach
- * this. Noise under a response does so about 3 times in 100. */
-#define THRESHOLD_STRENGTH 4.6f
+ * the sure logit and this much more. Noise under a response does so under 5 times in 100. */
+#define THRESHOLD_STRENGTH 1.5f
 #define THRESHOLD_P_VALUE 0.15f
 #define RESPONSE_P_VALUE 0.2f /* between two responses, less is enough */
 #define ABSENT_LOGIT (-1.0f)
-#define ABSENT_P_VALUE 0.005f /* under this, something repeats */
-#define NOISIER 1.5f          /* than the quietest response's RMS: that response could hide in it */
+#define OWN_ABSENT_LOGIT 0.5f
+#define ABSENT_P_VALUE 0.01f /* under this, something repeats */
+#define NOISIER 1.5f         /* than the quietest response's RMS: that response could hide in it */
 /* A deaf ear's window must reach this far into the model's: 9.3 ms for people, past a Wave V that
  * is near its threshold. */
 #define DEAF_WINDOW_SHARE 0.44f
@@ -27,7 +28,8 @@ int abr_can_be_threshold(const abr_settings *settings, const abr_entry *entry) {
     const int has_own_evidence =
         p_value <= THRESHOLD_P_VALUE || own_logit(entry) >= settings->sure_logit;
     const float strength = logit - abr_log(abr_maxf(p_value, FLT_MIN));
-    return abr_shows_response(entry) && has_own_evidence && strength >= THRESHOLD_STRENGTH;
+    return abr_shows_response(entry) && has_own_evidence &&
+           strength >= settings->sure_logit + THRESHOLD_STRENGTH;
 }
 
 void abr_decide_responses(abr_series *series, uint32_t count) {
@@ -61,9 +63,11 @@ static int is_noisy(abr_series *series, const abr_entry *entry, const abr_entry 
 static uint32_t doubts_about_absence(abr_series *series, const abr_entry *entry,
                                      const abr_entry *heard) {
     uint32_t doubts = 0;
-    if (entry->logits[ABR_LEVEL_RESPONSE] > ABSENT_LOGIT) doubts = ABR_REVIEW_UNCERTAIN;
-    else if (entry->evidence.p_value < ABSENT_P_VALUE)
+    if (entry->logits[ABR_LEVEL_RESPONSE] > ABSENT_LOGIT || own_logit(entry) > OWN_ABSENT_LOGIT) {
+        doubts = ABR_REVIEW_UNCERTAIN;
+    } else if (entry->evidence.p_value < ABSENT_P_VALUE) {
         doubts = heard ? ABR_REVIEW_UNCERTAIN : ABR_REVIEW_UNEXPLAINED;
+    }
     if (is_noisy(series, entry, heard)) doubts |= ABR_REVIEW_NOISY;
     return window_is_short(series, entry, heard) ? doubts | ABR_REVIEW_SHORT_WINDOW : doubts;
 }

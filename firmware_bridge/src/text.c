@@ -66,8 +66,8 @@ const char *abr_review_text(uint32_t reason) {
     case ABR_REVIEW_TIME_ZERO:
         return "the waves come too early or too late; check time zero, the moment of the stimulus";
     case ABR_REVIEW_UNEXPLAINED:
-        return "something repeats that is unlike a response; check time zero, the species and the "
-               "electrodes, and look for an artefact";
+        return "the traces are unlike both noise and a response; check time zero, the species and "
+               "the electrodes, and look for an artefact";
     case ABR_REVIEW_COPY:
         return "a level is a copy of a louder one and was left out; check the file";
     case ABR_REVIEW_WIDE_BRACKET:

@@ -9,7 +9,7 @@
 #define MIN_AGREEMENT 0.9f /* of the probability must lie close to the chosen threshold */
 #define DOUBT_LOGIT 1.0f   /* evidence this strong against the decision needs a look */
 /* One level alone gives noise one try and is always flagged, so it may be this much less sure. */
-#define ALONE_LOGIT 0.75f
+#define ALONE_LOGIT 0.4f
 #define WIDEST_STEP_DB 20.0f /* from the threshold to the absent level under it */
 
 static float response_logit(const abr_entry *entry) { return entry->logits[ABR_LEVEL_RESPONSE]; }
@@ -70,13 +70,13 @@ static uint32_t doubts_about_split(abr_series *series, uint32_t likeliest, uint3
 /* Finds the absent level under the threshold, and gives the doubts about what lies between. */
 static uint32_t close_bracket(abr_series *series, uint32_t count, abr_threshold *threshold) {
     const abr_entry *entries = abr_series_entries(series), *end = entries + series->usable;
-    const float close_db = abr_series_settings(series)->close_db;
     const abr_entry *entry = entries + count;
     uint32_t between = 0;
     for (; entry < end && entry->decision != ABR_DECISION_ABSENT; entry++) between |= entry->doubts;
-    if (entry == end) return between;
-    threshold->absent_db = entry->level_db;
-    if (threshold->level_db - entry[-1].level_db > close_db) return between;
+    const float open_db = threshold->level_db - entry[-1].level_db;
+    if (entry < end) threshold->absent_db = entry->level_db;
+    if (open_db > abr_series_settings(series)->close_db) return between;
+    if (entry == end) return between & ~(uint32_t)ABR_REVIEW_UNCERTAIN;
     const int is_wide = threshold->level_db - entry->level_db > WIDEST_STEP_DB;
     return (between & ABR_REVIEW_SHORT_WINDOW) | (is_wide ? ABR_REVIEW_WIDE_BRACKET : 0);
 }
@@ -92,15 +92,18 @@ static uint32_t conclude_responding(abr_series *series, uint32_t count, abr_thre
 static uint32_t conclude_silent(abr_series *series, abr_threshold *threshold) {
     const abr_entry *loudest = abr_series_entries(series);
     if (loudest->decision != ABR_DECISION_ABSENT) return loudest->doubts;
+    uint32_t doubts = abr_silence_is_suspect(series) ? ABR_REVIEW_UNEXPLAINED : 0;
     for (uint32_t i = 1; i < series->usable; i++) {
         if (response_logit(loudest + i) > 0.0f) return ABR_REVIEW_UNCERTAIN;
+        doubts |= loudest[i].doubts & (ABR_REVIEW_UNCERTAIN | ABR_REVIEW_UNEXPLAINED);
+    }
+    if (series->unit == ABR_UNIT_ARBITRARY) doubts |= ABR_REVIEW_UNCALIBRATED;
+    if (series->usable == 1 && !abr_series_trace(series, loudest)->repeats) {
+        doubts |= ABR_REVIEW_UNREPEATED;
     }
     threshold->status = ABR_THRESHOLD_NO_RESPONSE;
     threshold->absent_db = loudest->level_db;
-    const int is_alone = series->usable == 1 && !abr_series_trace(series, loudest)->repeats;
-    return (is_alone ? ABR_REVIEW_UNREPEATED : 0u) |
-           (abr_loudest_levels_agree(series) ? ABR_REVIEW_UNEXPLAINED : 0u) |
-           (series->unit == ABR_UNIT_ARBITRARY ? ABR_REVIEW_UNCALIBRATED : 0u);
+    return doubts;
 }
 
 static uint32_t decide(abr_series *series, abr_threshold *threshold) {

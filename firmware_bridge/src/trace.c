@@ -139,7 +139,7 @@ static void average_with(const abr_settings *settings, abr_trace *trace, abr_inc
     trace->span = span;
     trace->weight = weight;
     trace->point_unit = to_counts(repeat.values, span, points);
-    trace->margins = abr_margins_larger(trace->margins, repeat.margins);
+    trace->margins = abr_margins_averaged(trace->margins, old_share, repeat.margins, new_share);
     renew_noise(settings, trace, spare, difference_unit, old_share, new_share, repeat.values);
 }
 

@@ -5,7 +5,7 @@
 /* Shifts are in units of the species' jitter_ms. */
 #define FREE_ADVANCE 0.25f
 #define COST_PER_JITTER 4.0f
-#define MAX_COST 6.0f /* so that a level that is sure of its peak can still keep it */
+#define MAX_COST 9.0f /* so that a level that is sure of its peak can still keep it */
 #define IMPOSSIBLE_COST 1000.0f
 
 static float step_cost(const abr_settings *settings, float from, float to, float drop_db) {

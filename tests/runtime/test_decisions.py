@@ -105,7 +105,7 @@ def test_no_response_is_not_claimed_against_other_evidence(sign, cause):
 def test_levels_that_agree_are_not_absent_whatever_the_networks_say():
     result = analyze(recorded("rrrrr"), [-9] * 5)
     assert (result.threshold.status, decisions(result)) == ("inconclusive", "iiiii")
-    assert "something repeats" in result.warnings[0]
+    assert "unlike both noise" in result.warnings[0]
 
 
 @pytest.mark.parametrize(("start_ms", "error_ms"), [(-10, -10), (0, 20), (3, 50)])

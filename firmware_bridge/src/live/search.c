@@ -72,8 +72,9 @@ static void compare_with_networks(const abr_threshold *networks, abr_advice *adv
         (heard && abr_absf(networks->level_db - advice->threshold_db) > AGREEING_DB)) {
         advice->needs_review |= ABR_REVIEW_DISAGREEMENT;
     }
-    const int is_overruled = heard ? !has_threshold(networks->status)
-                                   : (networks->needs_review & SIGNS_OF_A_MISTAKE) != 0;
+    const int shows_mistake = networks->status != ABR_THRESHOLD_NO_RESPONSE &&
+                              (networks->needs_review & SIGNS_OF_A_MISTAKE);
+    const int is_overruled = heard ? !has_threshold(networks->status) : shows_mistake;
     if (is_overruled) {
         advice->status = ABR_THRESHOLD_INCONCLUSIVE;
         advice->threshold_db = abr_nan();
