@@ -3,8 +3,11 @@
 #include "doubts.h"
 
 #define GROWTH_RANGE_DB 20.0f /* over this range a true response grows */
-#define PLAIN_LOGIT 0.75f     /* over the sure one */
-#define MIN_GROWTH 1.3f       /* of the key wave's amplitude times the trace's RMS */
+#define PLAIN_LOGIT 0.5f      /* over the sure one */
+#define LOUD_DB 15.0f         /* over the threshold */
+#define LATE_SHARE 0.38f      /* of the window: 8.1 ms for people, 4.2 ms for mice */
+#define HINT_LOGIT (-4.5f)
+#define MIN_GROWTH 1.3f /* of the key wave's amplitude times the trace's RMS */
 
 static float key_latency_ms(const abr_settings *settings, const abr_entry *entry) {
     return abr_position_ms(settings, abr_key_position(settings, entry));
@@ -59,11 +62,22 @@ static int lingers(abr_series *series, uint32_t count) {
     return in_doubt > 1;
 }
 
+/* Low tones and faint responses come late too, so the network alone is seldom sure of a time zero
+ * that is a few ms early. Its hint is enough when the wave is late far above the threshold. */
+static int comes_late(abr_series *series, uint32_t count) {
+    const abr_settings *settings = abr_series_settings(series);
+    const abr_entry *loudest = abr_series_entries(series);
+    return loudest->level_db - loudest[count - 1].level_db >= LOUD_DB &&
+           abr_key_position(settings, loudest) > LATE_SHARE * (float)settings->length &&
+           loudest->marks.logits[ABR_LOGIT_MISTIMED] > HINT_LOGIT;
+}
+
 uint32_t abr_doubts_about_response(abr_series *series, uint32_t count) {
     const abr_settings *settings = abr_series_settings(series);
     const abr_entry *loudest = abr_series_entries(series), *quietest = loudest + count - 1;
     uint32_t doubts = count == 1 ? ABR_REVIEW_ONE_LEVEL : 0;
     if (!has_plain_level(series, count) || lingers(series, count)) doubts |= ABR_REVIEW_UNCERTAIN;
+    if (comes_late(series, count)) doubts |= ABR_REVIEW_TIME_ZERO;
     if (starts_downward(series, loudest)) doubts |= ABR_REVIEW_INVERTED;
     float latest_ms = -FLT_MAX, last_db = FLT_MAX;
     for (const abr_entry *entry = loudest; entry <= quietest; entry++) {

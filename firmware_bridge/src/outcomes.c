@@ -6,11 +6,14 @@
  * the sure logit and this much more. Noise under a response does so under 5 times in 100. */
 #define THRESHOLD_STRENGTH 1.5f
 #define THRESHOLD_P_VALUE 0.15f
+#define SWAMPED 1.7f /* times the RMS of both louder levels */
+#define SWAMPED_P_VALUE 0.001f
 #define RESPONSE_P_VALUE 0.2f /* between two responses, less is enough */
 #define ABSENT_LOGIT (-1.0f)
 #define OWN_ABSENT_LOGIT 0.5f
-#define ABSENT_P_VALUE 0.01f /* under this, something repeats */
-#define NOISIER 1.5f         /* than the quietest response's RMS: that response could hide in it */
+#define VERY_QUIET_SHARE 0.3f /* of the quietest response's RMS */
+#define ABSENT_P_VALUE 0.01f  /* under this, something repeats */
+#define NOISIER 1.5f          /* than the quietest response's RMS: that response could hide in it */
 /* A deaf ear's window must reach this far into the model's: 9.3 ms for people, past a Wave V that
  * is near its threshold. */
 #define DEAF_WINDOW_SHARE 0.44f
@@ -23,12 +26,22 @@ int abr_shows_response(const abr_entry *entry) {
            (entry->evidence.p_value <= RESPONSE_P_VALUE || own_logit(entry) > 0.0f);
 }
 
-int abr_can_be_threshold(const abr_settings *settings, const abr_entry *entry) {
+/* A response shrinks as the level falls, so a much larger trace is mostly noise. */
+static int is_swamped(abr_series *series, const abr_entry *entry) {
+    const abr_entry *second = entry - 1 > abr_series_entries(series) ? entry - 2 : entry - 1;
+    const float louder_rms =
+        abr_maxf(abr_series_trace(series, entry - 1)->rms, abr_series_trace(series, second)->rms);
+    return abr_series_trace(series, entry)->rms > SWAMPED * louder_rms &&
+           entry->evidence.p_value > SWAMPED_P_VALUE;
+}
+
+int abr_can_be_threshold(abr_series *series, const abr_entry *entry) {
+    const abr_settings *settings = abr_series_settings(series);
     const float logit = entry->logits[ABR_LEVEL_RESPONSE], p_value = entry->evidence.p_value;
     const int has_own_evidence =
         p_value <= THRESHOLD_P_VALUE || own_logit(entry) >= settings->sure_logit;
     const float strength = logit - abr_log(abr_maxf(p_value, FLT_MIN));
-    return abr_shows_response(entry) && has_own_evidence &&
+    return abr_shows_response(entry) && has_own_evidence && !is_swamped(series, entry) &&
            strength >= settings->sure_logit + THRESHOLD_STRENGTH;
 }
 
@@ -60,10 +73,18 @@ static int is_noisy(abr_series *series, const abr_entry *entry, const abr_entry 
     return series->unit == ABR_UNIT_MICROVOLTS && rms > abr_series_settings(series)->noisy_uv;
 }
 
+/* So small a trace has no room for a response, whatever its shape. */
+static int is_very_quiet(abr_series *series, const abr_entry *entry, const abr_entry *heard) {
+    const float rms = abr_series_trace(series, entry)->rms;
+    return heard && rms < VERY_QUIET_SHARE * abr_series_trace(series, heard)->rms;
+}
+
 static uint32_t doubts_about_absence(abr_series *series, const abr_entry *entry,
                                      const abr_entry *heard) {
     uint32_t doubts = 0;
-    if (entry->logits[ABR_LEVEL_RESPONSE] > ABSENT_LOGIT || own_logit(entry) > OWN_ABSENT_LOGIT) {
+    const float logit = entry->logits[ABR_LEVEL_RESPONSE];
+    const int has_hint = logit > ABSENT_LOGIT || own_logit(entry) > OWN_ABSENT_LOGIT;
+    if (is_very_quiet(series, entry, heard) ? logit > 0.0f : has_hint) {
         doubts = ABR_REVIEW_UNCERTAIN;
     } else if (entry->evidence.p_value < ABSENT_P_VALUE) {
         doubts = heard ? ABR_REVIEW_UNCERTAIN : ABR_REVIEW_UNEXPLAINED;

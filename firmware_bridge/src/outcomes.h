@@ -8,7 +8,7 @@
 int abr_shows_response(const abr_entry *entry);
 
 /* Whether a level under a louder one can be the quietest response, on which the threshold rests. */
-int abr_can_be_threshold(const abr_settings *settings, const abr_entry *entry);
+int abr_can_be_threshold(abr_series *series, const abr_entry *entry);
 
 /* Decides the loudest `count` levels, and leaves the others inconclusive. */
 void abr_decide_responses(abr_series *series, uint32_t count);

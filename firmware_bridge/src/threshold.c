@@ -47,7 +47,7 @@ static float agreement(abr_series *series, uint32_t count, float best) {
 static uint32_t proven_count(abr_series *series, uint32_t count) {
     const abr_settings *settings = abr_series_settings(series);
     const abr_entry *entries = abr_series_entries(series);
-    while (count > 1 && !abr_can_be_threshold(settings, entries + count - 1)) count--;
+    while (count > 1 && !abr_can_be_threshold(series, entries + count - 1)) count--;
     const float sure_logit = settings->sure_logit - (series->usable == 1 ? ALONE_LOGIT : 0.0f);
     for (uint32_t i = 0; i < count; i++) {
         if (response_logit(entries + i) >= sure_logit && abr_shows_response(entries + i))
@@ -78,7 +78,7 @@ static uint32_t close_bracket(abr_series *series, uint32_t count, abr_threshold 
     if (open_db > abr_series_settings(series)->close_db) return between;
     if (entry == end) return between & ~(uint32_t)ABR_REVIEW_UNCERTAIN;
     const int is_wide = threshold->level_db - entry->level_db > WIDEST_STEP_DB;
-    return (between & ABR_REVIEW_SHORT_WINDOW) | (is_wide ? ABR_REVIEW_WIDE_BRACKET : 0);
+    return (between & ~(uint32_t)ABR_REVIEW_UNCERTAIN) | (is_wide ? ABR_REVIEW_WIDE_BRACKET : 0);
 }
 
 static uint32_t conclude_responding(abr_series *series, uint32_t count, abr_threshold *threshold) {

@@ -1,9 +1,11 @@
 """The C core's marks and decisions, with the networks replaced by a script."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 
-from abr_edge import InputError
+from abr_edge import InputError, Series
 from abr_edge.core import Core
 from abr_edge.pack import build_pack
 from abr_edge_models.species import SPECIES
@@ -14,8 +16,12 @@ GRID_MS = 0.5 + np.arange(160) / 8
 LEVELS_DB = (80, 70, 60, 50, 40)
 
 
-def analyze(series, logits, heats=None, alone=-1.0, **mistakes):
-    """`heats` has, for each level, the log odds of Wave V at each of some times."""
+def analyze(series, logits, heats=None, alone=None, **mistakes):
+    """`heats` has, for each level, the log odds of Wave V at each of some times.
+
+    The waveform network gives `alone` for every level, or else agrees with `logits`.
+    """
+    own_logits = iter([logit if alone is None else alone for logit in logits])
     heats = iter(heats or [{drawn.wave_v_ms(w.level_db): 0} for w in series.waveforms])
     firsts = iter([0, *range(16, 256, 16)])
 
@@ -26,7 +32,7 @@ def analyze(series, logits, heats=None, alone=-1.0, **mistakes):
             return np.stack([responses, *others], 1)
         heat = np.max([odds - 32 * (GRID_MS - at) ** 2 for at, odds in next(heats).items()], 0)
         others = [mistakes.get(name, -9) for name in SETTINGS.logits[1:]]
-        return np.r_[np.repeat(heat.clip(-20), 3), alone, others, -9, -9, 9]
+        return np.r_[np.repeat(heat.clip(-20), 3), next(own_logits), others, -9, -9, 9]
 
     return Core(build_pack(SETTINGS)).analyze(series, script)
 
@@ -50,7 +56,7 @@ def decisions(result):
         ("rr---", [2, 2, -9, -9, -9], "iiaaa", ("inconclusive", None, None), "weak"),
         ("-----", [-2, -9, -9, -9, -9], "aaaaa", ("no_response", None, 80), "weak"),
         ("-----", [-0.2, -9, -9, -9, -9], "iaaaa", ("inconclusive", None, None), "weak"),
-        ("--r--", [-9, -9, 4, -9, -9], "aaiaa", ("inconclusive", None, None), "louder one does"),
+        ("--r--", [-9, -9, 4, -9, -9], "iiiii", ("inconclusive", None, None), "weak"),
         ("rr--r", [9, 9, -9, -9, 4], "rraai", ("found", 70, 60), "louder one does not"),
         ("r-r--", [9, -4, 9, -9, -9], "riraa", ("found", 60, 50), "louder one does not"),
         ("rr---", [9, -9, -9, -9, -9], "riaaa", ("found", 80, 60), "only one level"),
@@ -59,7 +65,7 @@ def decisions(result):
     ],
 )
 def test_the_networks_propose_a_threshold(responds, logits, decided, threshold, doubt):
-    result = analyze(recorded(responds), logits)
+    result = analyze(recorded(responds, noise_uv=0.04), logits)
     found = result.threshold
     assert (decisions(result), (found.status, found.level_db, found.absent_db)) == (
         decided,
@@ -77,6 +83,19 @@ def test_noise_does_not_inherit_the_confidence_of_the_levels_above_it():
     results = [analyze(recorded("rrr--", seed=seed), [9, 9, 9, 1.5, 1]) for seed in range(200)]
     assert np.mean([result.threshold.level_db == 60 for result in results]) > 0.9
     assert all("a" not in decisions(result) for result in results)
+
+
+def test_a_trace_far_smaller_than_the_response_is_absent_on_less():
+    logits = [9, 9, 9, -0.2, -9]
+    assert decisions(analyze(recorded("rrr--", noise_uv=0.005), logits)) == "rrraa"
+
+
+def test_noise_much_larger_than_the_responses_is_never_the_threshold():
+    for seed in range(50):
+        *heard, noise = recorded("rrr-", LEVELS_DB[:4], seed=seed).waveforms
+        series = Series([*heard, dataclasses.replace(noise, samples=40 * noise.samples)])
+        result = analyze(series, [9] * 4)
+        assert (decisions(result), result.threshold.needs_review) == ("rrri", True)
 
 
 def test_a_likely_mark_follows_the_responses_above_it():
@@ -131,7 +150,7 @@ def test_a_mark_snaps_to_the_peak_between_samples_and_measures_to_the_trough(pea
         return 0.3 * drawn.peak(t, peak_ms, 0.25) - 0.2 * drawn.peak(t, peak_ms + 1.5, 0.25)
 
     series = drawn.draw(wave, (80,), noise_uv=0)
-    found = analyze(series, [9], [{peak_ms + 0.1: 0}], alone=9).levels[0].waves["V"]
+    found = analyze(series, [9], [{peak_ms + 0.1: 0}]).levels[0].waves["V"]
     assert found.latency_ms == pytest.approx(peak_ms, abs=0.003)
     assert found.trough_ms == pytest.approx(peak_ms + 1.5, abs=0.04)
     assert found.amplitude_uv == pytest.approx(0.5, rel=0.015)

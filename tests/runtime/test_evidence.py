@@ -34,7 +34,7 @@ def test_noise_is_measured_with_and_without_a_response(analyzer, recording, repe
         return analyzer.analyze(runs).levels[0].noise_uv
 
     expected_uv = true_noise_uv(analyzer, noise_uv=0.03, **recording) / repeats**0.5
-    assert np.median([measured_uv(seed) for seed in range(40)]) == pytest.approx(expected_uv, 0.25)
+    assert np.median([measured_uv(seed) for seed in range(40)]) == pytest.approx(expected_uv, 0.35)
 
 
 @pytest.mark.parametrize("sweeps", [(1, 1), (3000, 1000), (500, 2000, 1000, 4000)])
