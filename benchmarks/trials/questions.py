@@ -15,7 +15,7 @@ from benchmarks.trials.recordings import Recordings, heard_levels_db
 Answers = Iterator[tuple[str, bool]]
 DETECTION = "Detection in a series, F1"
 SCRAMBLED_COPIES = 20
-JOINED_SERIES = 100
+JOINED_SERIES = 600
 DEAF_EARS = 100
 _MISTAKES: dict[str, tuple[Callable[[Series], Series], str]] = {
     "Levels reversed": (changes.levels_reversed, "attenuations"),

@@ -3,8 +3,8 @@
 #include "outcomes.h"
 
 /* The threshold's level needs the networks' log odds, less the log of its own p-value, to reach
- * the sure logit and this much more. Noise under a response does so under 5 times in 100. */
-#define THRESHOLD_STRENGTH 1.5f
+ * the sure logit and this much more. Noise under a response does so about 3 times in 100. */
+#define THRESHOLD_STRENGTH 2.0f
 #define THRESHOLD_P_VALUE 0.15f
 #define SWAMPED 1.7f /* times the RMS of both louder levels */
 #define SWAMPED_P_VALUE 0.001f

@@ -51,7 +51,7 @@ def test_bad_requests_get_a_status_and_the_board_goes_on(folder, human_pack):
 def test_it_fits_its_budget(folder, human_pack):
     cost = costs.measure(folder, human_pack)
     assert cost.flash <= 96 * KIB and cost.ram <= 32 * KIB and cost.stack < 2 * KIB
-    assert cost.network < cost.waveform <= 1_800_000
+    assert cost.network < cost.waveform <= 1_400_000
     assert cost.macs / 2 < cost.network <= 2 * cost.macs  # smlad does two at best
 
 
