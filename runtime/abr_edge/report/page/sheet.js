@@ -96,7 +96,7 @@ function measuresTable(series, levels, view) {
     ["dB", (row) => row.level_db],
     ...(levels.some((row) => row.level.sweeps) ? [["Sweeps", (row) => row.level.sweeps]] : []),
     ["Response", (row) => (row.present === null ? "?" : row.present ? "yes" : "no")],
-    ["Model's p", (row) => fixed(row.level.probability, 2)],
+    ["Probability", (row) => fixed(row.level.probability, 2)],
     ...names.map((name) => [`${name} ms`, (row) => fixed(row.waves[name]?.latency_ms, 2)]),
     ...USUAL_INTERVALS.map((pair) => [`${pair.join("–")} ms`, (row) => fixed(intervalMs(row.waves, pair), 2)]),
   ];
