@@ -22,7 +22,10 @@ from abr_edge_models.species import SPECIES
 from abr_edge_models.training.loop import predict
 
 LENGTH = 64
-SETTINGS = dataclasses.replace(SPECIES["human"], length=LENGTH, heat_length=LENGTH, waves=("V",))
+# The graphs here have four logits, as pack version 1 has for one wave.
+SETTINGS = dataclasses.replace(
+    SPECIES["human"], length=LENGTH, heat_length=LENGTH, waves=("V",), version=1
+)
 
 
 def micro(content, outputs):

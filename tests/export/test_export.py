@@ -74,7 +74,11 @@ def test_files_carry_names_and_settings(network, precision):
     flat = schema.ModelT.InitFromPackedBuf(content)
     metadata = json.loads(bytes(flat.buffers[flat.metadata[0].buffer].data))
     assert metadata == json.loads(model.metadata_props[0].value)
-    assert (metadata["rate_hz"], metadata["start_ms"], metadata["input_scale"]) == (8000, 1, 1 / 64)
+    assert (metadata["rate_hz"], metadata["start_ms"], metadata["input_scale"]) == (
+        8000,
+        0.5,
+        1 / 64,
+    )
 
 
 @pytest.mark.parametrize("network", NETWORKS)
