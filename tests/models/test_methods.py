@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from abr_edge import InputError, methods
+from abr_edge.labels import as_result
 from abr_edge_models.methods import abra, abra_baselines, burke, cnn, correlation
 from abr_edge_models.methods.sound_level_regression import knee
 from abr_edge_models.methods.stack import PERIOD_MS, TIMES_MS
@@ -63,13 +64,16 @@ def test_no_method_learns_from_a_subject_that_it_analyses(monkeypatch):
             self.seen = {series.subject for series in training}
 
         def analyze(self, study):
-            return [
-                (series.subject, series.subject in self.seen, len(self.seen)) for series in study
-            ]
+            calls.extend((s.subject, s.subject in self.seen, len(self.seen)) for s in study)
+            return [as_result(series, "I") for series in study]
 
+    calls = []
     monkeypatch.setattr(methods, "find_method", lambda _: Spy())
-    assert methods.run_method("spy", colony(), []) == [(f"m{n}", False, 9) for n in range(12)]
-    assert methods.run_method("spy", colony()[:1], colony()) == [("m0", False, 11)]
+    results = methods.run_method("spy", colony(), [])
+    assert [result.subject for result in results] == [f"m{n}" for n in range(12)]
+    assert sorted(calls) == sorted((f"m{n}", False, 9) for n in range(12))
+    methods.run_method("spy", colony()[:1], colony())
+    assert calls[12:] == [("m0", False, 11)]
 
 
 @pytest.mark.parametrize(
