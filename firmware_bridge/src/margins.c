@@ -8,7 +8,8 @@
 #define BIN_POINTS 2.0f /* of the network's grid: bins this wide low-pass as a shape is */
 #define BINS_BEFORE 48.0f
 #define BINS_AFTER 32.0f /* some exports end in values that are no samples */
-enum { MIN_BINS = 12, SLOW_BINS = 16 };
+#define BASELINE_MS 2.0f
+enum { MIN_BINS = 12, MIN_BASELINE_BINS = 6, SLOW_BINS = 16 };
 
 static float bin_samples(const abr_settings *settings, const abr_waveform *waveform) {
     return abr_maxf(1.0f, BIN_POINTS * waveform->sample_rate_hz / settings->rate_hz);
@@ -46,9 +47,10 @@ float abr_variance_about_line(const float *values, int32_t count) {
 }
 
 /* Of the samples in the span. Each few bins lose their own line, which takes slow waves out. */
-static float margin_rms(const abr_waveform *waveform, abr_span span, float width, float *bins) {
+static float margin_rms(const abr_waveform *waveform, abr_span span, float width,
+                        int32_t least_bins, float *bins) {
     const int32_t count = abr_floor((float)(span.end - span.first) / width);
-    if (count < MIN_BINS) return 0.0f;
+    if (count < least_bins) return 0.0f;
     const float largest = fill_bins(waveform, span.first, width, count, bins);
     if (largest < FLT_MIN) return 0.0f;
     for (int32_t i = 0; i < count; i++) bins[i] /= largest; /* so that no square can overflow */
@@ -72,8 +74,14 @@ abr_margins abr_measure_margins(const abr_settings *settings, const abr_waveform
     const int32_t end = abr_clamp(abr_floor((end_ms - waveform->start_ms) * per_ms), 0, count);
     const abr_span before = {abr_max(onset - abr_floor(BINS_BEFORE * width), 0), onset};
     const abr_span after = {end, abr_min(end + abr_floor(BINS_AFTER * width), count)};
-    const float before_rms = margin_rms(waveform, before, width, work);
-    return (abr_margins){before_rms, margin_rms(waveform, after, width, work)};
+    const int32_t zero = abr_clamp(abr_floor(-waveform->start_ms * per_ms), 0, count);
+    const float baseline_samples = abr_minf(BASELINE_MS * per_ms, BINS_BEFORE * width);
+    const abr_span baseline = {abr_max(zero - abr_floor(baseline_samples), 0), zero};
+    abr_margins margins;
+    margins.before = margin_rms(waveform, before, width, MIN_BINS, work);
+    margins.baseline = margin_rms(waveform, baseline, width, MIN_BASELINE_BINS, work);
+    margins.after = margin_rms(waveform, after, width, MIN_BINS, work);
+    return margins;
 }
 
 /* The root of the sum of the squares, with no square that could overflow. */
@@ -84,6 +92,7 @@ static float in_quadrature(float a, float b) {
 }
 
 abr_margins abr_margins_averaged(abr_margins a, float share_a, abr_margins b, float share_b) {
-    return (abr_margins){in_quadrature(share_a * a.before, share_b * b.before),
-                         in_quadrature(share_a * a.after, share_b * b.after)};
+    return (abr_margins){.before = in_quadrature(share_a * a.before, share_b * b.before),
+                         .baseline = in_quadrature(share_a * a.baseline, share_b * b.baseline),
+                         .after = in_quadrature(share_a * a.after, share_b * b.after)};
 }

@@ -6,8 +6,9 @@
 
 /* RMS in the waveform's unit, and in about the band of a shape; 0 where too little was recorded. */
 typedef struct abr_margins {
-    float before; /* the stimulus */
-    float after;  /* the window */
+    float before;   /* the stimulus */
+    float baseline; /* the last 2 ms before it: few samples, and perhaps an artefact */
+    float after;    /* the window */
 } abr_margins;
 
 /* For a checked waveform. `work` has room for the model's length. */

@@ -35,7 +35,7 @@ static int looks_reversed(abr_series *series) {
 /* What the loudest levels hold outside the window, against what they hold in it. */
 static abr_margins relative_margins(abr_series *series) {
     const abr_entry *entries = abr_series_entries(series);
-    abr_margins sums = {0.0f, 0.0f};
+    abr_margins sums = {0};
     float inside = 0.0f;
     for (uint32_t i = 0; i < series->usable && i < AGREEING_LEVELS; i++) {
         const abr_trace *trace = abr_series_trace(series, entries + i);
@@ -43,7 +43,7 @@ static abr_margins relative_margins(abr_series *series) {
         sums.after += trace->margins.after;
         inside += trace->rms;
     }
-    return (abr_margins){sums.before / inside, sums.after / inside};
+    return (abr_margins){.before = sums.before / inside, .after = sums.after / inside};
 }
 
 static int starts_late(abr_series *series) {

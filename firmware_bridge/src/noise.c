@@ -6,6 +6,7 @@ enum { STRETCH_POINTS = 32, STRETCH_STEP = 8 };
 /* On noise alone, a short stretch without its line reads low by these factors. The quietest of
  * several reads lower still. */
 #define MARGIN_BIAS 1.5f
+#define BASELINE_BIAS 1.7f
 #define QUIETEST_STRETCH_BIAS 2.1f
 #define ROUNDING_VARIANCE 0.083f /* of a shape's counts, which hides any less noise */
 
@@ -23,10 +24,17 @@ static float quietest_stretch_rms(const abr_settings *settings, const abr_trace 
     return trace->shape_unit * abr_sqrt(abr_maxf(least, ROUNDING_VARIANCE));
 }
 
+/* A loud response can fill a short window. A baseline is too short to be preferred otherwise. */
+static float noise_within(const abr_settings *settings, const abr_trace *trace) {
+    const float of_stretch = QUIETEST_STRETCH_BIAS * quietest_stretch_rms(settings, trace);
+    const float of_baseline = BASELINE_BIAS * trace->margins.baseline;
+    return of_baseline > 0.0f && 2.0f * of_baseline < of_stretch ? of_baseline : of_stretch;
+}
+
 float abr_measure_noise(const abr_settings *settings, const abr_trace *trace) {
     if (trace->repeats) return trace->noise;
     const abr_margins margins = trace->margins;
     float noise = MARGIN_BIAS * (margins.before > 0.0f ? margins.before : margins.after);
-    if (noise == 0.0f) noise = QUIETEST_STRETCH_BIAS * quietest_stretch_rms(settings, trace);
+    if (noise == 0.0f) noise = noise_within(settings, trace);
     return abr_minf(noise, trace->rms);
 }

@@ -37,6 +37,13 @@ def test_noise_is_measured_with_and_without_a_response(analyzer, recording, repe
     assert np.median([measured_uv(seed) for seed in range(40)]) == pytest.approx(expected_uv, 0.35)
 
 
+def test_a_short_baseline_measures_the_noise_where_a_response_fills_the_window(analyzer):
+    recording = {"start_ms": -2, "end_ms": 8, "noise_uv": 0.008}
+    loud = (drawn.draw(levels_db=(80,), seed=seed, **recording) for seed in range(40))
+    measured_uv = np.median([analyzer.analyze(series).levels[0].noise_uv for series in loud])
+    assert measured_uv == pytest.approx(true_noise_uv(analyzer, **recording), 0.35)
+
+
 @pytest.mark.parametrize("sweeps", [(1, 1), (3000, 1000), (500, 2000, 1000, 4000)])
 def test_the_noise_of_repeats_is_their_weighted_scatter(analyzer, sweeps):
     runs = drawn.draw(levels_db=[40] * len(sweeps), noise_uv=0.08).waveforms
