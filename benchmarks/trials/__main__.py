@@ -17,9 +17,10 @@ import numpy as np
 from abr_edge import Analyzer, Series
 from abr_edge.evaluation.intervals import rate
 from abr_edge.evaluation.observations import threshold_error_db
+from abr_edge_models.training.data import source
 from benchmarks.pages import fill, table
 from benchmarks.trials import questions
-from benchmarks.trials.recordings import Recordings, read_recordings, read_table, source
+from benchmarks.trials.recordings import Recordings, read_recordings, read_table
 
 SPECIES = ("human", "mouse")
 Models = Callable[[str], Analyzer]

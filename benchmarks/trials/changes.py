@@ -53,10 +53,6 @@ def levels_reversed(series: Series) -> Series:
     return Series([replace(w, level_db=100 - w.level_db) for w in series.waveforms])
 
 
-def inverted(series: Series) -> Series:
-    return Series([replace(w, samples=-w.samples) for w in series.waveforms])
-
-
 def mistimed(series: Series, error_ms: float) -> Series:
     return Series([replace(w, start_ms=w.start_ms + error_ms) for w in series.waveforms])
 

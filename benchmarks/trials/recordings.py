@@ -1,5 +1,6 @@
 """The real tables of one species, sorted by what a trial can ask of them."""
 
+import functools
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -27,6 +28,7 @@ def read_table(name: str) -> list[Series]:
     return abr_edge.read(Path(os.environ["ABR_EDGE_DATA"]) / f"{name}.csv")
 
 
+@functools.cache
 def read_recordings(species: str) -> Recordings:
     series, noise = read_table(f"{species}/labelled"), read_table(f"{species}/noise")
     if species == "mouse":
@@ -48,7 +50,3 @@ def heard_levels_db(series: Series) -> list[float]:
         if w.present or w.latencies_ms or (w.present is None and w.level_db >= threshold_db)
     }
     return sorted(heard, reverse=True)
-
-
-def source(series: Series) -> str:
-    return series.waveforms[0].extra["source"]

@@ -2,9 +2,8 @@
 
 #include "margins.h"
 
-#define LAST_QUIET_MS                                                                              \
-    (-1.2f)             /* an insert earphone's artefact comes up to 1 ms before time zero         \
-                         */
+/* An insert earphone's artefact comes up to 1 ms before time zero. */
+#define LAST_QUIET_MS (-1.2f)
 #define BIN_POINTS 2.0f /* of the network's grid: bins this wide low-pass as a shape is */
 #define BINS_BEFORE 48.0f
 #define BINS_AFTER 32.0f /* some exports end in values that are no samples */
@@ -63,20 +62,27 @@ static float margin_rms(const abr_waveform *waveform, abr_span span, float width
     return largest * abr_absf(waveform->scale) * abr_sqrt(variance);
 }
 
+/* How many samples were recorded before this time. */
+static int32_t samples_before(const abr_waveform *waveform, float time_ms) {
+    const float per_ms = waveform->sample_rate_hz / 1000.0f;
+    const int32_t count = abr_floor((time_ms - waveform->start_ms) * per_ms);
+    return abr_clamp(count, 0, (int32_t)waveform->sample_count);
+}
+
+static abr_span span_ending_at(const abr_waveform *waveform, float time_ms, float samples) {
+    const int32_t end = samples_before(waveform, time_ms);
+    return (abr_span){abr_max(end - abr_floor(samples), 0), end};
+}
+
 abr_margins abr_measure_margins(const abr_settings *settings, const abr_waveform *waveform,
                                 float *work) {
-    const float per_ms = waveform->sample_rate_hz / 1000.0f,
-                width = bin_samples(settings, waveform);
-    const int32_t count = (int32_t)waveform->sample_count;
+    const float width = bin_samples(settings, waveform), longest = BINS_BEFORE * width;
+    const float baseline_samples = BASELINE_MS * (waveform->sample_rate_hz / 1000.0f);
     const float end_ms = settings->start_ms + 1000.0f * (float)settings->length / settings->rate_hz;
-    const int32_t onset =
-        abr_clamp(abr_floor((LAST_QUIET_MS - waveform->start_ms) * per_ms), 0, count);
-    const int32_t end = abr_clamp(abr_floor((end_ms - waveform->start_ms) * per_ms), 0, count);
-    const abr_span before = {abr_max(onset - abr_floor(BINS_BEFORE * width), 0), onset};
+    const int32_t end = samples_before(waveform, end_ms), count = (int32_t)waveform->sample_count;
+    const abr_span before = span_ending_at(waveform, LAST_QUIET_MS, longest);
+    const abr_span baseline = span_ending_at(waveform, 0.0f, abr_minf(baseline_samples, longest));
     const abr_span after = {end, abr_min(end + abr_floor(BINS_AFTER * width), count)};
-    const int32_t zero = abr_clamp(abr_floor(-waveform->start_ms * per_ms), 0, count);
-    const float baseline_samples = abr_minf(BASELINE_MS * per_ms, BINS_BEFORE * width);
-    const abr_span baseline = {abr_max(zero - abr_floor(baseline_samples), 0), zero};
     abr_margins margins;
     margins.before = margin_rms(waveform, before, width, MIN_BINS, work);
     margins.baseline = margin_rms(waveform, baseline, width, MIN_BASELINE_BINS, work);

@@ -19,6 +19,9 @@ typedef struct abr_engine {
 /* Copies the handle's contents out, if it has been opened. */
 abr_status abr_model_engine(const abr_model *model, abr_engine *engine);
 
+/* From a threshold to the absent level under it, for a series and for a live search. */
+#define ABR_WIDEST_BRACKET_DB 20.0f
+
 #define ABR_SIZE_IS_KNOWN(pointer) ((pointer)->struct_size == sizeof *(pointer))
 
 /* For a struct that has grown: programs built before `first_new_field` have a shorter one, so

@@ -10,7 +10,6 @@
 #define DOUBT_LOGIT 1.0f   /* evidence this strong against the decision needs a look */
 /* One level alone gives noise one try and is always flagged, so it may be this much less sure. */
 #define ALONE_LOGIT 0.4f
-#define WIDEST_STEP_DB 20.0f /* from the threshold to the absent level under it */
 
 static float response_logit(const abr_entry *entry) { return entry->logits[ABR_LEVEL_RESPONSE]; }
 
@@ -77,7 +76,7 @@ static uint32_t close_bracket(abr_series *series, uint32_t count, abr_threshold 
     if (entry < end) threshold->absent_db = entry->level_db;
     if (open_db > abr_series_settings(series)->close_db) return between;
     if (entry == end) return between & ~(uint32_t)ABR_REVIEW_UNCERTAIN;
-    const int is_wide = threshold->level_db - entry->level_db > WIDEST_STEP_DB;
+    const int is_wide = threshold->level_db - entry->level_db > ABR_WIDEST_BRACKET_DB;
     return (between & ~(uint32_t)ABR_REVIEW_UNCERTAIN) | (is_wide ? ABR_REVIEW_WIDE_BRACKET : 0);
 }
 

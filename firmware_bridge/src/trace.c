@@ -4,9 +4,8 @@
 
 #define SMALLEST_PEAK 1e-25f /* under this, scaling to counts would overflow */
 #define MAX_COUNTS 1e9f /* repeats that cancel can leave an average far smaller than they were */
-#define MAX_CREST                                                                                  \
-    7.0f /* times the mean magnitude. Only an artefact goes higher, and is cut off.                \
-          */
+/* Times the mean magnitude. Only an artefact goes higher, and is cut off. */
+#define MAX_CREST 7.0f
 #define COPY_COUNTS 1.5f /* RMS, of the shape */
 #define COPY_SIZE_SHARE 0.02f
 #define FLAT_COUNTS 100.0f /* a shape this small is what resampling leaves of a straight line */

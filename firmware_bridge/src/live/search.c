@@ -5,9 +5,8 @@
 #include "search.h"
 
 #define AGREEING_DB 10.0f
-#define WIDEST_BRACKET_DB 20.0f /* as for a series */
-#define CONVINCING_DB 30.0f     /* above the threshold, at most */
-enum { CONVINCING_TRIES = 5 };  /* from the threshold up, in all */
+#define CONVINCING_DB 30.0f    /* above the threshold, at most */
+enum { CONVINCING_TRIES = 5 }; /* from the threshold up, in all */
 
 /* The networks' other doubts are about the strength of the evidence, which the statistics settle:
  * they have every sweep, in microvolts, and their own bracket. */
@@ -93,7 +92,7 @@ static void find_absent_level(const abr_search *search, abr_advice *advice) {
     }
     if (absent_db == ABR_BELOW_ALL) return;
     advice->absent_db = absent_db;
-    if (heard && advice->threshold_db - absent_db > WIDEST_BRACKET_DB)
+    if (heard && advice->threshold_db - absent_db > ABR_WIDEST_BRACKET_DB)
         advice->needs_review |= ABR_REVIEW_WIDE_BRACKET;
 }
 
