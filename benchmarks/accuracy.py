@@ -17,7 +17,7 @@ from abr_edge.labels import has_labels
 from abr_edge.output.scores import score_table
 from abr_edge_models.simulator import PHYSIOLOGY, random_series
 from abr_edge_models.species import SPECIES
-from abr_edge_models.training.recipe import Plan
+from abr_edge_models.training.recipe import STAGED_STEPS, Plan
 from benchmarks.folds import FOLD_COUNTS, fold_model, held_out
 from benchmarks.trials.recordings import read_recordings
 
@@ -48,7 +48,7 @@ def main() -> None:
     groups: dict[str, list[Pair]] = defaultdict(list)
     for name, subjects in (folds[index] for index in args.only or range(args.folds)):
         model = fold_model(plan, args.work, name, subjects)
-        engine = "onnx" if plan.architecture == "darahem" else "native"
+        engine = "onnx" if plan.architecture in STAGED_STEPS else "native"
         analyzers = {
             "int8": Analyzer(engine=engine, model=model),
             "float": Analyzer(engine="onnx", model=model, precision="float"),

@@ -7,6 +7,7 @@ several can run side by side.
 """
 
 import argparse
+import dataclasses
 import functools
 import logging
 import os
@@ -61,11 +62,11 @@ def held_out(species: str, scheme: str, count: int | None = None) -> dict[str, s
 
 
 def train(plan: recipe.Plan, data: TrainingData, work: Path) -> Checkpoint:
-    if plan.architecture == "darahem":
+    if plan.architecture in recipe.STAGED_STEPS:
         return recipe.train(plan, data)
     pretrained = work / "pretrained.safetensors"
     if not pretrained.exists():
-        write_file(pretrained, recipe.pretrain(plan).to_bytes())
+        write_file(pretrained, recipe.pretrain(dataclasses.replace(plan, seed=0)).to_bytes())
     return recipe.finish(plan, load_checkpoint(pretrained), data)
 
 

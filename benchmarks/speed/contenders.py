@@ -128,8 +128,8 @@ class _Least(torch.nn.Module):
 
 
 def papers_network() -> dict[str, Call]:
-    """Darahem's, untrained: its weights do not affect timing."""
-    checkpoint = recipe.start(recipe.Plan(architecture="darahem"))
+    """Darahem's, with its real layers and untrained: its weights do not affect timing."""
+    checkpoint = recipe.start(recipe.Plan(architecture="darahem2025"))
     module, graph = checkpoint.networks["waveform"].eval(), graph_of(checkpoint, "waveform")
     tensors = random_inputs((4, *graph.input_shape))
     int8 = with_signed_weights(write_onnx(graph, quantize(graph, tensors), ""))

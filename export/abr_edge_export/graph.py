@@ -7,13 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 INPUT = "input"
-Operator = Literal["conv", "add", "reshape", "concat", "mean"]
+Operator = Literal["conv", "add", "reshape", "concat", "mean", "max_pool", "average_pool"]
 Shape = tuple[int, int]
 
 
 @dataclass(frozen=True)
 class Node:
-    """It makes the tensor called `name`. `weights` are (output channels, taps, input channels)."""
+    """It makes the tensor called `name`. `weights` are (output channels, taps, input channels).
+
+    `window` is a pool's, in rows. A `concat` joins channels, or rows if it is `along_time`.
+    """
 
     operator: Operator
     name: str
@@ -25,11 +28,13 @@ class Node:
     stride: int = 1
     dilation: int = 1
     padding: tuple[int, int] = (0, 0)
+    window: int = 0
+    along_time: bool = False
 
     @property
     def reach(self) -> int:
         """The input rows under one output row."""
-        return int((self.weights.shape[1] - 1) * self.dilation + 1)
+        return self.window or int((self.weights.shape[1] - 1) * self.dilation + 1)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ sum share one scale. That costs half a bit of weight precision. In return TFLite
 rounding and onnxruntime's float rounding both reduce to one shift, which is all the C engine does.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import torch
@@ -21,6 +21,11 @@ MAX_SHIFT = 11  # beyond it, float32 cannot tell a half from its neighbours (see
 _MAX_BIAS = 2**28
 _CLIPPED_SHARE = 2e-5
 _DECIDED_LOGIT = 16.0  # an output beyond this says nothing more, and would coarsen the rest
+_POOLS: dict[str, Callable[..., torch.Tensor]] = {
+    "max_pool": functional.max_pool1d,
+    "average_pool": functional.avg_pool1d,
+}
+_KEEP_THEIR_SCALE = ("reshape", "concat", "mean", *_POOLS)
 
 Range = tuple[float, float]
 
@@ -41,7 +46,10 @@ def _apply(node: Node, inputs: list[torch.Tensor]) -> torch.Tensor:
     elif node.operator == "add":
         x = x + inputs[1]
     elif node.operator == "concat":
-        x = torch.cat(inputs, 2)
+        x = torch.cat(inputs, 1 if node.along_time else 2)
+    elif node.operator in _POOLS:
+        pool = _POOLS[node.operator]
+        x = pool(x.transpose(1, 2), node.window, node.stride, node.padding[0]).transpose(1, 2)
     elif node.operator == "mean":
         x = x.mean(1, keepdim=True)
     x = x.reshape(len(x), *node.shape)
@@ -72,8 +80,8 @@ def _groups(graph: Graph, operators: Iterable[str]) -> dict[str, frozenset[str]]
 
 
 def _choose_scales(graph: Graph, measured: dict[str, Range]) -> dict[str, Scale]:
-    copies = _groups(graph, ("reshape", "concat", "mean"))
-    sums = _groups(graph, ("reshape", "concat", "mean", "add"))
+    copies = _groups(graph, _KEEP_THEIR_SCALE)
+    sums = _groups(graph, (*_KEEP_THEIR_SCALE, "add"))
     ranges = {}
     for name, group in copies.items():
         limit = _DECIDED_LOGIT if group & set(graph.outputs.values()) else np.inf

@@ -1,6 +1,7 @@
 """From a torch module to a graph, folding each batch normalisation and ReLU into its layer."""
 
 import dataclasses
+import math
 import operator
 from typing import Any
 
@@ -16,7 +17,7 @@ from abr_edge_models.networks.layers import Conv, Norm, Unfold
 
 SUPPORTED = (
     "Conv1d, BatchNorm1d after a convolution, ReLU after a convolution or a sum, +, Unfold, "
-    "torch.cat along channels and AdaptiveAvgPool1d(1)"
+    "torch.cat, MaxPool1d, AvgPool1d and AdaptiveAvgPool1d(1)"
 )
 _RELUS = (torch.relu, functional.relu, "relu")
 _ADDS = (operator.add, operator.iadd, torch.add)
@@ -101,8 +102,10 @@ class _Builder:
             return Node("mean", step.name, inputs, (1, channels))
         if step.target in _ADDS and shapes == [shapes[0]] * 2 and not step.kwargs:
             return Node("add", step.name, inputs, shapes[0])
-        if step.target is torch.cat and (*step.args[1:], *step.kwargs.values()) in ((1,), (-2,)):
-            return Node("concat", step.name, inputs, (rows, sum(shape[1] for shape in shapes)))
+        if type(module) in (nn.MaxPool1d, nn.AvgPool1d):
+            return _pool(step.name, module, inputs, shapes[0])
+        if step.target is torch.cat:
+            return _concat(step, inputs, shapes)
         return None
 
     def _sole_source(self, step: fx.Node, tensor: str, operators: tuple[str, ...]) -> Node | None:
@@ -125,13 +128,51 @@ def _conv(name: str, module: nn.Conv1d, inputs: tuple[str, ...], rows: int) -> N
     output_rows = (before + rows + after - spread - 1) // stride + 1
     after = max((output_rows - 1) * stride + spread + 1 - before - rows, 0)  # only what is read
     return Node(
-        *("conv", name, inputs, (output_rows, module.out_channels)),
+        operator="conv",
+        name=name,
+        inputs=inputs,
+        shape=(output_rows, module.out_channels),
         weights=_array(module.weight).transpose(0, 2, 1),
         bias=np.zeros(module.out_channels) + _array(module.bias),
         stride=stride,
         dilation=dilation,
         padding=(before, after),
     )
+
+
+def _pool(
+    name: str, module: nn.MaxPool1d | nn.AvgPool1d, inputs: tuple[str, ...], shape: Shape
+) -> Node | None:
+    """TFLite can pad a maximum only as its SAME mode does, and an average not as torch does."""
+    rows, channels = shape
+    sizes = (module.kernel_size, module.stride, module.padding)
+    window, stride, before = (int(np.asarray(size).item()) for size in sizes)
+    output_rows = (rows + 2 * before - window) // stride + 1
+    after = max((output_rows - 1) * stride + window - before - rows, 0)
+    is_maximum = isinstance(module, nn.MaxPool1d)
+    is_same = output_rows == math.ceil(rows / stride) and before == (before + after) // 2
+    is_dilated = np.asarray(getattr(module, "dilation", 1)).item() != 1
+    if module.ceil_mode or is_dilated or (before and not (is_maximum and is_same)):
+        return None
+    return Node(
+        operator="max_pool" if is_maximum else "average_pool",
+        name=name,
+        inputs=inputs,
+        shape=(output_rows, channels),
+        stride=stride,
+        padding=(before, after),
+        window=window,
+    )
+
+
+def _concat(step: fx.Node, inputs: tuple[str, ...], shapes: list[Shape]) -> Node | None:
+    dimension = step.args[1] if len(step.args) > 1 else step.kwargs.get("dim")
+    rows, channels = zip(*shapes, strict=True)
+    if dimension in (1, -2):
+        return Node("concat", step.name, inputs, (rows[0], sum(channels)))
+    if dimension in (2, -1):
+        return Node("concat", step.name, inputs, (sum(rows), channels[0]), along_time=True)
+    return None
 
 
 def _normalised(node: Node, norm: nn.BatchNorm1d | Norm) -> Node | None:

@@ -107,7 +107,16 @@ class Forked(nn.Module):
 
 
 @pytest.mark.parametrize(
-    "layer", [nn.GELU(), nn.MaxPool1d(2), nn.Conv1d(4, 4, 1, groups=2), nn.BatchNorm1d(4), Forked()]
+    "layer",
+    [
+        nn.GELU(),
+        nn.MaxPool1d(3, 2, padding=1),
+        nn.MaxPool1d(2, ceil_mode=True),
+        nn.AvgPool1d(3, 1, padding=1),
+        nn.Conv1d(4, 4, 1, groups=2),
+        nn.BatchNorm1d(4),
+        Forked(),
+    ],
 )
 def test_a_layer_that_cannot_be_written_is_named(layer):
     network = nn.Sequential()

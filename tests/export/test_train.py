@@ -60,8 +60,9 @@ def test_a_researchers_own_network_reaches_the_c_engine(cli, tmp_path):
     assert Analyzer(model=tmp_path / "b").settings.version == 1  # it has that version's logits
 
 
-def test_darahems_network_trains_and_exports_to_onnx_and_tflite(cli, tmp_path):
-    status, out, err = cli("train", "-o", tmp_path, "--architecture", "darahem", "--effort", 0.002)
+@pytest.mark.parametrize("name", ["darahem", "darahem2025"])
+def test_darahems_network_trains_and_exports_to_onnx_and_tflite(cli, tmp_path, name):
+    status, out, err = cli("train", "-o", tmp_path, "--architecture", name, "--effort", 0.001)
     assert (status, out.count(" ok\n")) == (0, 8)
     assert "pack holds settings only" in err
     assert len(Analyzer(engine="onnx", model=tmp_path).analyze(drawn.draw()).levels) == 9

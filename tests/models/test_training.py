@@ -8,6 +8,7 @@ from abr_edge import Series
 from abr_edge.labels import has_labels
 from abr_edge_export.trace import trace
 from abr_edge_models.networks import darahem
+from abr_edge_models.networks.darahem2025 import Darahem2025Network
 from abr_edge_models.simulator import RealNoise
 from abr_edge_models.species import SPECIES
 from abr_edge_models.training import harvest, losses, stages
@@ -112,12 +113,24 @@ def test_the_papers_losses_at_their_margin(name, at_3):
     assert losses.regression_loss(name, torch.zeros(2, 1, 1), positions, 250) == pytest.approx(at_3)
 
 
-def test_darahems_network_has_the_papers_size_and_stages(monkeypatch):
+def count_weights(*modules):
+    return sum(weights.numel() for module in modules for weights in module.parameters())
+
+
+def test_darahem2025_has_the_authors_weights_but_for_our_extra_inputs_and_logits():
+    network = Darahem2025Network(darahem.adapt(HUMAN))
+    of_two_channels, of_four_logits = 2 * 64 * 7, 4 * (32 + 1)
+    assert count_weights(network) == 3_460_354 + of_two_channels + of_four_logits
+    assert count_weights(network.branch, network.classifier) == 502_977 + of_four_logits
+
+
+@pytest.mark.parametrize("build", [darahem.DarahemNetwork, Darahem2025Network])
+def test_darahems_network_has_the_papers_size_and_stages(monkeypatch, build):
     settings = darahem.adapt(HUMAN)
-    network = darahem.DarahemNetwork(settings)
+    network = build(settings)
     graph = trace(network, settings.input_shape("waveform"), settings.output_shapes("waveform"))
     assert graph.macs == pytest.approx(188e6, rel=0.02)
-    assert sum(p.numel() for p in network.parameters()) == pytest.approx(3.5e6, rel=0.02)
+    assert count_weights(network) == pytest.approx(3.5e6, rel=0.02)
     assert {node.dilation for node in graph.nodes} == {1, 2, 4, 8}
 
     changes, fit = [], stages.fit

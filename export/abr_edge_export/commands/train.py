@@ -44,7 +44,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="labelled waveform tables (default: those in ABR_EDGE_DATA)",
     )
     parser.add_argument(
-        "--architecture", help="small (the default), compact, darahem or module:callable"
+        "--architecture",
+        help="small (the default), compact, darahem2025, darahem or module:callable",
     )
     parser.add_argument(
         "--loss",

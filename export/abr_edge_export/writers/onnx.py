@@ -17,6 +17,7 @@ OPSET, IR_VERSION = 13, 7
 # half outwards, and nothing else past a half, so that ONNX gives TFLite's bits.
 _OUTWARDS = 1 + 2.0**-20
 _SWAP = [0, 2, 1]
+_POOLS = {"max_pool": "MaxPool", "average_pool": "AveragePool"}
 
 
 def write_onnx(graph: Graph, int8: Quantization | None, metadata: str) -> bytes:
@@ -88,7 +89,10 @@ class _Writer:
             }
             value = self.emit("Conv", inputs[0], *self.parameters(node), **geometry)
         elif node.operator == "concat":
-            value = self.emit("Concat", *inputs, axis=1)
+            value = self.emit("Concat", *inputs, axis=2 if node.along_time else 1)
+        elif node.operator in _POOLS:
+            geometry = {"kernel_shape": [node.window], "strides": [node.stride]}
+            value = self.emit(_POOLS[node.operator], *inputs, pads=node.padding, **geometry)
         else:
             value = self.emit({"add": "Add", "mean": "GlobalAveragePool"}[node.operator], *inputs)
         return self.settle(self.emit("Relu", value) if node.relu else value, node.name)

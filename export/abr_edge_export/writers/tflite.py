@@ -14,7 +14,15 @@ from numpy.typing import NDArray
 from abr_edge_export.graph import INPUT, Graph, Node, Quantization, Shape
 
 _TYPES = {"float32": "FLOAT32", "int8": "INT8", "int32": "INT32"}
-_INT8_VERSIONS = {"CONV_2D": 3, "ADD": 2, "CONCATENATION": 2, "AVERAGE_POOL_2D": 2, "PAD": 2}
+_INT8_VERSIONS = {
+    "CONV_2D": 3,
+    "ADD": 2,
+    "CONCATENATION": 2,
+    "AVERAGE_POOL_2D": 2,
+    "MAX_POOL_2D": 2,
+    "PAD": 2,
+}
+_POOLS = {"mean": "AVERAGE_POOL_2D", "average_pool": "AVERAGE_POOL_2D", "max_pool": "MAX_POOL_2D"}
 
 
 def write_tflite(graph: Graph, int8: Quantization | None, metadata: str) -> bytes:
@@ -135,7 +143,10 @@ class _Writer:
         if node.operator == "conv":
             source, padding = self.padded(node)
             self.emit(
-                *("CONV_2D", [source, *self.parameters(node)], output, "Conv2D"),
+                code="CONV_2D",
+                inputs=[source, *self.parameters(node)],
+                output=output,
+                kind="Conv2D",
                 padding=padding,
                 strideH=1,
                 strideW=node.stride,
@@ -145,11 +156,21 @@ class _Writer:
         elif node.operator == "add":
             self.emit("ADD", inputs, output, "Add", fusedActivationFunction=relu)
         elif node.operator == "concat":
-            self.emit("CONCATENATION", inputs, output, "Concatenation", axis=3)
-        elif node.operator == "mean":
-            window = {"filterHeight": 1, "filterWidth": self.shapes[node.inputs[0]][0]}
-            window |= {"strideH": 1, "strideW": 1, "padding": schema.Padding.VALID}
-            self.emit("AVERAGE_POOL_2D", inputs, output, "Pool2D", **window)
+            self.emit(
+                "CONCATENATION", inputs, output, "Concatenation", axis=2 if node.along_time else 3
+            )
+        elif node.operator in _POOLS:
+            self.emit(
+                code=_POOLS[node.operator],
+                inputs=inputs,
+                output=output,
+                kind="Pool2D",
+                filterHeight=1,
+                filterWidth=node.window or self.shapes[node.inputs[0]][0],
+                strideH=1,
+                strideW=node.stride,
+                padding=schema.Padding.SAME if any(node.padding) else schema.Padding.VALID,
+            )
         else:
             shape = [1, 1, *node.shape]
             inputs.append(self.constant(shape, "int32"))

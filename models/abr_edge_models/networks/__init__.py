@@ -9,6 +9,7 @@ from abr_edge import InputError
 from abr_edge.pack import Settings
 from abr_edge_models.networks.compact import SmallNetwork, WaveformNetwork
 from abr_edge_models.networks.darahem import DarahemNetwork
+from abr_edge_models.networks.darahem2025 import Darahem2025Network
 
 Builder = Callable[[Settings], nn.Module]
 
@@ -16,6 +17,7 @@ Builder = Callable[[Settings], nn.Module]
 ARCHITECTURES: dict[str, Builder] = {
     "compact": WaveformNetwork,
     "darahem": DarahemNetwork,
+    "darahem2025": Darahem2025Network,
     "small": SmallNetwork,
 }
 

@@ -1,6 +1,6 @@
-"""The dual-input network of Darahem et al. 2025 (Front. Med. 12:1693921), from the paper's text.
+"""A network with the size and outline of Darahem et al. 2025, but with layers of our own.
 
-The text gives the structure but no widths. These reach its size: 3.5 M weights, 188 M MACs.
+Stored checkpoints name it. The authors' real layers are in darahem2025.py.
 """
 
 import dataclasses

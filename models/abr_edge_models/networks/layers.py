@@ -23,6 +23,14 @@ class Norm(nn.BatchNorm2d):
         return super().forward(x.unsqueeze(2)).squeeze(2)
 
 
+class MaxPool(nn.MaxPool1d):
+    """MaxPool1d with no padding, by the same route."""
+
+    def forward(self, x: Tensor) -> Tensor:
+        window = (1, self.kernel_size)
+        return functional.max_pool2d(x.unsqueeze(2), window, (1, self.stride)).squeeze(2)  # type: ignore[arg-type]
+
+
 def conv(
     inputs: int, outputs: int, kernel: int, stride: int = 1, dilation: int = 1, relu: bool = True
 ) -> nn.Sequential:

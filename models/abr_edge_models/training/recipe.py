@@ -23,6 +23,8 @@ from abr_edge_models.training.loop import fit, predict
 
 log = logging.getLogger(__name__)
 _ALONE_SHARE = 0.15
+# Steps in each of Darahem's first two stages. On one core these take 20 minutes, and an hour.
+STAGED_STEPS = {"darahem": 800, "darahem2025": 4_200}
 
 
 @dataclass(frozen=True)
@@ -40,14 +42,14 @@ class Plan:
 
 
 def train(plan: Plan, data: TrainingData) -> Checkpoint:
-    if plan.architecture == "darahem":
+    if plan.architecture in STAGED_STEPS:
         return _train_darahem(plan, data)
     return finish(plan, pretrain(plan), data)
 
 
 def start(plan: Plan) -> Checkpoint:
     settings = SPECIES[plan.species]
-    if plan.architecture == "darahem":
+    if plan.architecture in STAGED_STEPS:
         settings = darahem.adapt(settings)
     return Checkpoint.untrained(plan.architecture, settings)
 
@@ -92,21 +94,21 @@ def fine_tune(plan: Plan, trained: Checkpoint, data: TrainingData) -> Checkpoint
 
 
 def _train_darahem(plan: Plan, data: TrainingData) -> Checkpoint:
-    """At 270 times the arithmetic for each example, it gets through far fewer of them."""
+    """At 500 times the arithmetic for each example, it gets through far fewer of them."""
     rng, checkpoint = _seed(plan, 0), start(plan)
     settings, network = checkpoint.settings, checkpoint.networks["waveform"]
-    assert isinstance(network, darahem.DarahemNetwork)
+    assert isinstance(network, stages.StagedNetwork)
     log.info("Mixing %d real series with simulated ones", len(data.series))
-    examples = list(draw(rng, settings, data, plan.scaled(6_000, 10)))
+    examples = list(draw(rng, settings, data, plan.scaled(12_000, 10)))
     stages.train_in_stages(
         network,
         waveform_dataset(settings, with_single_levels(rng, examples, _ALONE_SHARE)),
         plan.loss,
-        plan.scaled(800),
+        plan.scaled(STAGED_STEPS[plan.architecture]),
     )
     run = functools.partial(predict, network)
-    dataset = threshold_dataset(settings, examples[: plan.scaled(2_000, 10)], run)
-    _fit_threshold(checkpoint, dataset, plan.scaled(600), 8e-3)
+    dataset = threshold_dataset(settings, examples[: plan.scaled(3_000, 10)], run)
+    _fit_threshold(checkpoint, dataset, plan.scaled(1_500), 8e-3)
     return checkpoint
 
 

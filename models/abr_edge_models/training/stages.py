@@ -8,14 +8,16 @@ import torch
 from torch import Tensor
 
 from abr_edge_models.networks.darahem import DarahemNetwork
+from abr_edge_models.networks.darahem2025 import Darahem2025Network
 from abr_edge_models.training.datasets import Dataset
 from abr_edge_models.training.loop import fit
 from abr_edge_models.training.losses import classification_loss, regression_loss
 
 CLASSIFICATION_WEIGHT = 2.0
+StagedNetwork = DarahemNetwork | Darahem2025Network
 
 
-def train_in_stages(network: DarahemNetwork, dataset: Dataset, loss: str, steps: int) -> None:
+def train_in_stages(network: StagedNetwork, dataset: Dataset, loss: str, steps: int) -> None:
     """Latency first; then the classifier on frozen features; then everything together."""
 
     def latency_loss(inputs: Tensor, _: Tensor, positions: Tensor) -> Tensor:
@@ -38,6 +40,6 @@ def train_in_stages(network: DarahemNetwork, dataset: Dataset, loss: str, steps:
     marked = Dataset(*(getattr(dataset, f.name)[has_mark] for f in dataclasses.fields(dataset)))
     stage = functools.partial(fit, steps=steps, batch_size=32)
     regressor = [network.backbone, network.shared, network.regressor]
-    stage("Latency", regressor, latency_loss, marked, peak_rate=1e-3)
-    stage("Presence", [network.branch, network.classifier], presence_loss, dataset, peak_rate=3e-3)
+    stage("Latency", regressor, latency_loss, marked, peak_rate=6e-4)
+    stage("Presence", [network.branch, network.classifier], presence_loss, dataset, peak_rate=1e-3)
     stage("Both", [network], joint_loss, dataset, peak_rate=2e-4, steps=max(steps // 2, 1))
