@@ -15,7 +15,10 @@ _FOLDS = 4
 
 
 class Method(Protocol):
-    """`analyze` takes a whole study, since a method may learn from its unlabelled waveforms."""
+    """`analyze` takes a whole study, since a method may learn from its unlabelled waveforms.
+
+    A method may also have a `note` for its users, such as which of its rules is not its authors'.
+    """
 
     needs_labels: bool
 
@@ -40,6 +43,11 @@ def find_method(name: str) -> Method:
             'run `pip install ".[methods]"` in the folder of abr-edge\'s source'
         ) from None
     return method
+
+
+def method_note(name: str) -> str:
+    note = getattr(find_method(name), "note", "")
+    return note and f"{name}: {note}"
 
 
 def run_method(name: str, study: Sequence[Series], training: Sequence[Series]) -> list[Result]:

@@ -6,7 +6,16 @@ import pytest
 
 from abr_edge import InputError, methods
 from abr_edge.labels import as_result
-from abr_edge_models.methods import abra, abra_baselines, burke, cnn, correlation
+from abr_edge.output.table import as_table
+from abr_edge_models.methods import (
+    abra,
+    abra_baselines,
+    abra_networks,
+    burke,
+    cnn,
+    correlation,
+    thalmeier_networks,
+)
 from abr_edge_models.methods.sound_level_regression import knee
 from abr_edge_models.methods.stack import PERIOD_MS, TIMES_MS
 from tests import drawn
@@ -47,10 +56,18 @@ def colony():
 
 @pytest.mark.parametrize("name", NAMES)
 def test_each_method_reads_a_clear_unseen_mouse(name, monkeypatch):
-    monkeypatch.setattr(cnn, "_MAX_EPOCHS", 20)
+    fit = cnn.fit
+
+    def briefly(network, loss, training, validation, schedule, *side_loss):
+        brief = dataclasses.replace(schedule, max_examples=schedule.max_examples // 8)
+        fit(network, loss, training, validation, brief, *side_loss)
+
+    monkeypatch.setattr(cnn, "fit", briefly)
     (result,) = methods.run_method(name, [mouse(99, 40)], colony())
-    # A linear model has nothing to square with, so it misses small responses.
-    assert result.threshold.level_db == pytest.approx(40, abs=20 if "logistic" in name else 5)
+    # A linear model has nothing to square with, so it misses small responses. This response
+    # starts so suddenly that the correlation rule refuses its sigmoid, and fits a power law.
+    slack_db = 20 if "logistic" in name else 10 if name == "correlation" else 5
+    assert result.threshold.level_db == pytest.approx(40, abs=slack_db)
     if name in ("abra", "burke"):
         found = [wave.latency_ms for wave in result.levels[0].waves.values()]
         assert found == pytest.approx(drawn.mouse_waves_ms(80), abs=0.07)
@@ -82,6 +99,38 @@ def test_no_method_learns_from_a_subject_that_it_analyses(monkeypatch):
 def test_a_method_that_cannot_run_says_why(name, remedy):
     with pytest.raises(InputError, match=remedy):
         methods.run_method(name, colony()[:1], [])
+
+
+@pytest.mark.parametrize(
+    ("build", "published"),
+    [
+        (abra_networks.threshold_network, 379_201),
+        (abra_networks.peak_network, 263_265),
+        (lambda: thalmeier_networks.threshold_network(levels=20, outputs=21 + 6), 60_141),
+    ],
+)
+def test_a_network_has_as_many_weights_as_its_authors(build, published):
+    assert sum(weights.numel() for weights in build().parameters()) == published
+
+
+def test_abras_marks_end_on_the_raw_traces_extremes():
+    trace = drawn.peak(TIMES_MS, 50 * PERIOD_MS, 0.3) - drawn.peak(TIMES_MS, 70 * PERIOD_MS, 0.3)
+    trace[[51, 69]] += 0.02, -0.02  # too narrow to move the smoothed trace's extremes
+    assert abra.refine(trace, 50)[0] == (51, 69)
+
+
+def test_a_rule_of_ours_is_not_credited_to_an_author(cli, tmp_path):
+    path = tmp_path / "mice.csv"
+    path.write_text(as_table(colony()[:2]))
+    for command in ("analyze", "evaluate"):
+        status, _, notes = cli(command, path, "--species", "mouse", "--method", "burke")
+        assert status == 0 and "the threshold rule is abr-edge's own" in notes
+
+
+def test_the_correlation_threshold_is_the_crossing_between_levels():
+    (result,) = methods.run_method("correlation", [mouse(99, 40)], [])
+    quietest_response_db = min(level.level_db for level in result.levels if level.present)
+    assert result.threshold.absent_db < result.threshold.level_db < quietest_response_db
 
 
 def test_abras_own_example_of_two_consecutive_levels():
@@ -119,5 +168,7 @@ def test_burkes_trigger_is_the_papers_and_halves_at_most():
     assert [burke.trigger_nv(s, 90) for s in ("8000", "42000", "click")] == pytest.approx(
         [400, 250, 650]
     )
+    assert burke.trigger_nv("8000", 45) == pytest.approx(200)
+    assert burke.trigger_nv("click", 45) == 650
     wave = drawn.peak(TIMES_MS, 2, 0.2) - drawn.peak(TIMES_MS, 3, 0.2)
     assert (len(burke.pick(110 * wave, 400)), len(burke.pick(90 * wave, 400))) == (1, 0)

@@ -45,6 +45,7 @@ def align(rows: Array) -> Array:
 class Logistic:
     needs_labels = True
     aligned = False
+    note = "this baseline is abr-edge's own; Erra et al. align the waveforms first"
 
     def __init__(self) -> None:
         self.model: Any = LogisticRegression(max_iter=2000)
@@ -73,6 +74,7 @@ class Logistic:
 
 class AlignedLogistic(Logistic):
     aligned = True
+    note = ""
 
 
 class Boosted(AlignedLogistic):

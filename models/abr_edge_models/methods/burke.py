@@ -1,24 +1,31 @@
-"""Burke et al. 2023: waves 1 to 5 as the first local peaks that fall far enough, in nanovolts."""
+"""Burke et al. 2023: waves 1 to 5 as the first local peaks that fall far enough, in nanovolts.
+
+Where the paper and the authors' program differ, this follows the program.
+"""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from abr_edge import Result, Series
-from abr_edge_models.methods.stack import Stack
+from abr_edge_models.methods.stack import Stack, tone_hz
 from abr_edge_models.simulator.grid import Array
 
-_START_BIN, _END_BIN, _END_STEP = 10, 200, 20
+_START_BIN, _END_BIN = 10, 200
+_BINS_ADDED_BY_A_RETRY = 10
+_TRIGGER_SHARES = np.linspace(1, 0.5, 11)  # each retry takes off 5%
+_CLICK_TRIGGER_NV = 650
 _NEIGHBOURS = 5
 _WAVES = 5
 
 
 class Burke:
-    """The paper gives no threshold. Here it is the last level before one with no wave."""
-
     needs_labels = False
+    note = (
+        "Burke et al. give waves only; the threshold rule is abr-edge's own: the last level "
+        "before one with no wave"
+    )
 
     def fit(self, training: Sequence[Series]) -> None:
         """There is nothing to learn."""
@@ -43,30 +50,38 @@ def _analyze(stack: Stack) -> Result:
 
 
 def trigger_nv(stimulus: str, level_db: float) -> float:
-    """At 90 dB: 400 nV at 8 kHz, falling to 250 at 42 kHz; 650 for clicks."""
-    at_90_db = (
-        7400 / 17 - 3 / 680 * float(stimulus) if stimulus.replace(".", "", 1).isdecimal() else 650
-    )
-    return at_90_db * level_db / 90
+    """For tones, 400 nV at 8 kHz and 250 at 42 kHz at 90 dB, in proportion to the level."""
+    frequency_hz = tone_hz(stimulus)
+    if frequency_hz is None:
+        return _CLICK_TRIGGER_NV
+    return (7400 / 17 - 3 / 680 * frequency_hz) * level_db / 90
 
 
 def pick(nanovolts: Array, trigger: float) -> list[tuple[int, int]]:
-    """Peaks and troughs. Short of five, the trigger drops to half, and then the window grows."""
-    windows = sliding_window_view(np.pad(nanovolts, _NEIGHBOURS, "edge"), 2 * _NEIGHBOURS + 1)
-    peaks, troughs = (np.flatnonzero(nanovolts == e) for e in (windows.max(1), windows.min(1)))
-    pairs, free_from = [], _START_BIN
-    for peak in peaks:
-        if peak >= free_from and (troughs > peak).any():
-            free_from = int(troughs[troughs > peak][0])
-            pairs.append((int(peak), free_from))
+    """Peaks and troughs. Short of five, each retry lowers the trigger and widens the window."""
+    candidates = list(_peaks_and_troughs(nanovolts))
     found: list[tuple[int, int]] = []
-    for end in range(_END_BIN, len(nanovolts) + _END_STEP, _END_STEP):
-        for share in np.linspace(1, 0.5, 11):
-            found = [
-                (p, t)
-                for p, t in pairs
-                if t < end and nanovolts[p] - nanovolts[t] > max(share * trigger, 0)
-            ]
-            if len(found) >= _WAVES:
-                return found[:_WAVES]
-    return found
+    for retry, share in enumerate(_TRIGGER_SHARES):
+        end, least_nv = _END_BIN + retry * _BINS_ADDED_BY_A_RETRY, max(share * trigger, 0)
+        found = [
+            (peak, trough)
+            for peak, trough in candidates
+            if trough < end and nanovolts[peak] - nanovolts[trough] > least_nv
+        ]
+        if len(found) >= _WAVES:
+            break
+    return found[:_WAVES]
+
+
+def _peaks_and_troughs(nanovolts: Array) -> Iterator[tuple[int, int]]:
+    """Each trough, with the highest peak since the trough before it."""
+    peak = None
+    for point in range(_START_BIN, len(nanovolts) - _NEIGHBOURS):
+        value, before = nanovolts[point], nanovolts[point - _NEIGHBOURS]
+        following = nanovolts[point + 1 : point + _NEIGHBOURS + 1]
+        around = (before + following[-1]) / 2
+        if value >= before and value > around:
+            peak = point if peak is None or value > nanovolts[peak] else peak
+        elif peak is not None and value < around and value < following.min():
+            yield peak, point
+            peak = None

@@ -12,7 +12,7 @@ from scipy import stats
 from sklearn.ensemble import RandomForestRegressor
 from sklearn.isotonic import IsotonicRegression
 from sklearn.linear_model import ElasticNetCV
-from sklearn.model_selection import KFold
+from sklearn.model_selection import LeaveOneOut
 
 from abr_edge import InputError, Result, Series
 from abr_edge_models.methods.stack import Stack
@@ -22,12 +22,18 @@ _FOLDS = 5
 _LEAST_SUBJECTS = 3
 _RISE_DB = 4
 _NODE_BYTES = 16
+_FREQUENCY_BINS = 100
+_LEAST_LEVELS = 5
+_SHORTEST_RUN = 4
+_SIGNIFICANCE = 0.05
+_DEGREE = 4
 
 
 class SoundLevelRegression:
     needs_labels = False
 
-    def __init__(self) -> None:
+    def __init__(self, seed: int = 0) -> None:
+        self.seed = seed
         self.known: list[Stack] = []
         self.nodes: dict[str, int] = {}
 
@@ -61,10 +67,14 @@ class SoundLevelRegression:
             raise InputError(
                 f"it needs recordings of more than {_LEAST_SUBJECTS} subjects; add some"
             )
-        forest = RandomForestRegressor(60, max_features=1 / 3, random_state=0)
-        forest.fit(
-            np.vstack([_spectra(s) for s in chosen]), np.hstack([s.levels_db for s in chosen])
+        forest = RandomForestRegressor(
+            n_estimators=500, max_depth=10, max_features=10, max_samples=0.1, random_state=self.seed
         )
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # that a tenth of the rows is few
+            forest.fit(
+                np.vstack([_spectra(s) for s in chosen]), np.hstack([s.levels_db for s in chosen])
+            )
         self.nodes[stimulus] = sum(tree.tree_.node_count for tree in forest.estimators_)
         return forest
 
@@ -75,19 +85,19 @@ def _subjects(stacks: Sequence[Stack]) -> int:
 
 def _spectra(stack: Stack) -> Array:
     # Trees work in single precision and merge values closer than 1e-7, hence the logarithm.
-    return np.asarray(np.log(np.abs(np.fft.rfft(stack.microvolts)[:, :50]) ** 2 + 1e-30))
+    return np.asarray(np.log(np.abs(np.fft.rfft(stack.microvolts)[:, :_FREQUENCY_BINS]) + 1e-30))
 
 
 def knee(levels_db: Array, guesses_db: Array) -> float:
     """Where a constant-then-quartic fit has risen 4 dB. The levels ascend."""
-    if len(levels_db) < _FOLDS:
+    if len(levels_db) < _LEAST_LEVELS:
         return math.nan
     rising = np.flatnonzero(np.diff(IsotonicRegression().fit_transform(levels_db, guesses_db)) > 0)
     if not len(rising):
         return math.inf
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of constant guesses, and of fits to a handful of points
-        last = max(rising[0], _highest_unproven(levels_db, guesses_db))
+        last = max(rising[0], _first_proven_rise(levels_db, guesses_db))
         _, best_db, _ = min(
             _fit(levels_db, guesses_db, at) for at in levels_db[rising[0] : last + 1]
         )
@@ -95,22 +105,21 @@ def knee(levels_db: Array, guesses_db: Array) -> float:
     return float(min(levels_db[np.array(rise_db) > _RISE_DB], default=math.inf))
 
 
-def _highest_unproven(levels_db: Array, guesses_db: Array) -> int:
-    """The upper bound: the highest start whose guesses are not proven to rise with level."""
-    starts = range(len(levels_db) - 2)
-    tests = (
-        stats.pearsonr(levels_db[at:], guesses_db[at:], alternative="greater") for at in starts
-    )
-    unproven = [
-        at for at, test in zip(starts, tests, strict=True) if not test.pvalue * len(starts) <= 0.05
-    ]
-    return max(unproven, default=starts[-1])
+def _first_proven_rise(levels_db: Array, guesses_db: Array) -> int:
+    """The upper bound: the end of the first run of quietest levels whose guesses rise."""
+    lengths = range(_SHORTEST_RUN, len(levels_db) + 1)
+    for length in lengths:
+        test = stats.pearsonr(levels_db[:length], guesses_db[:length], alternative="greater")
+        if test.pvalue * len(lengths) <= _SIGNIFICANCE:
+            return length - 1
+    return len(levels_db) - 1
 
 
 def _fit(levels_db: Array, guesses_db: Array, break_db: float) -> tuple[float, float, list[float]]:
     """Its cross-validation error, its breakpoint, and its rise at each level."""
     above = np.maximum(levels_db - break_db, 0) / np.ptp(levels_db)
-    powers = above[:, None] ** np.arange(1, 5)
-    folds = KFold(_FOLDS, shuffle=True, random_state=0)
-    net = ElasticNetCV(l1_ratio=[0.5, 0.99], alphas=10, cv=folds).fit(powers, guesses_db)
-    return float(net.mse_path_.mean(-1).min()), break_db, (powers @ net.coef_).tolist()
+    powers = above[:, None] ** np.arange(_DEGREE + 1)  # the constant is penalised too
+    net = ElasticNetCV(l1_ratio=[0.5, 0.99], alphas=10, fit_intercept=False, cv=LeaveOneOut())
+    net.fit(powers, stats.zscore(guesses_db))
+    rise_db = powers[:, 1:] @ net.coef_[1:] * guesses_db.std()
+    return float(net.mse_path_.mean(-1).min()), break_db, rise_db.tolist()

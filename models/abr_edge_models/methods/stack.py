@@ -43,6 +43,12 @@ class Stack:
             (self.microvolts - self.microvolts.min()) / (np.ptp(self.microvolts) or 1)
         )
 
+    def each_normalised(self) -> Array:
+        """Each waveform spans 0 to 1."""
+        spans = np.ptp(self.microvolts, axis=1, keepdims=True)
+        lowest = self.microvolts.min(axis=1, keepdims=True)
+        return np.asarray((self.microvolts - lowest) / np.where(spans > 0, spans, 1))
+
     def wave(self, row: int, peak: int, trough: int) -> Wave:
         amplitude_uv = float(self.microvolts[row, peak] - self.microvolts[row, trough])
         calibrated = self.series.waveforms[0].unit != "arbitrary"
@@ -55,11 +61,17 @@ class Stack:
         threshold_db: float,
         probabilities: Array | None = None,
         waves: Sequence[Sequence[Wave]] = (),
+        between_levels: bool = False,
     ) -> Result:
-        """The threshold rounds up to a level. Infinite is no response, and NaN inconclusive."""
+        """The threshold rounds up to a level, unless it may lie `between_levels`.
+
+        Infinite is no response, and NaN is inconclusive.
+        """
         present = self.levels_db >= threshold_db - 1e-6
         if present.any():
             level_db = float(self.levels_db[present].min())
+            if between_levels and not present.all():
+                level_db = round(threshold_db, 1)
             threshold = Threshold(
                 "at_or_below_lowest" if present.all() else "found", level_db, False
             )
@@ -70,8 +82,10 @@ class Stack:
         stated = present if probabilities is None else probabilities
         levels = tuple(
             Level(
-                *(float(self.levels_db[row]), bool(present[row]), float(stated[row])),
-                dict(zip(WAVES, waves[row], strict=False)) if waves else {},
+                level_db=float(self.levels_db[row]),
+                present=bool(present[row]),
+                probability=float(stated[row]),
+                waves=dict(zip(WAVES, waves[row], strict=False)) if waves else {},
             )
             for row in range(len(present))
         )
@@ -91,6 +105,11 @@ def graded_stacks(training: Sequence[Series]) -> list[Stack]:
             "give a table with threshold_db after --train-on"
         )
     return stacks
+
+
+def tone_hz(stimulus: str) -> float | None:
+    """None for a click, or any other stimulus with no frequency."""
+    return float(stimulus) if stimulus.replace(".", "", 1).isdecimal() else None
 
 
 def presence(stacks: Sequence[Stack]) -> Array:

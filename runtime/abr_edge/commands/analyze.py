@@ -14,7 +14,7 @@ from abr_edge.analysis import Analysis
 from abr_edge.errors import InputError
 from abr_edge.files import write_stream
 from abr_edge.inputs import Inputs, add_analysis_arguments
-from abr_edge.methods import OURS, find_method, run_method
+from abr_edge.methods import OURS, method_note, run_method
 from abr_edge.output import results, tidy
 from abr_edge.readers import read
 
@@ -94,7 +94,8 @@ def _form(args: argparse.Namespace) -> str:
 
 def _by_method(name: str, ours: Iterable[Analysis], tables: list[Path]) -> Iterator[Analysis]:
     """The model has run first, so every waveform is known to be usable."""
-    find_method(name)  # a wrong name is refused before any reading
+    if note := method_note(name):  # this also refuses a wrong name before any reading
+        commands.note(note)
     training = [series for table in tables for series in read(table)]
     study = list(ours)
     found = run_method(name, [analysis.series for analysis in study], training) if study else []

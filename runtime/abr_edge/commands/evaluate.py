@@ -13,7 +13,7 @@ from abr_edge.evaluation import LATENCY_TOLERANCE_MS, Scores, plots, score
 from abr_edge.evaluation.observations import Pair
 from abr_edge.files import check_target, write_file
 from abr_edge.labels import as_result, check_species, has_labels, read_labelled
-from abr_edge.methods import OURS, run_method
+from abr_edge.methods import OURS, method_note, run_method
 from abr_edge.output.results import SCHEMA, describe_model
 from abr_edge.output.scores import score_table
 from abr_edge.readers import read
@@ -62,6 +62,8 @@ def run(args: argparse.Namespace) -> int:
     training = [series for path in args.train_on for series in read(path)]
     compared = {str(args.rater): _second_rater(study, args.rater, wave)} if args.rater else {}
     for name in args.method or ([] if args.rater else [OURS]):
+        if name != OURS and (note := method_note(name)):
+            commands.note(note)
         results = ours if name == OURS else run_method(name, study, training)
         compared[name] = list(zip(study, results, strict=True))
 
