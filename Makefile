@@ -17,6 +17,7 @@ lint: $(VENV)/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 	find firmware_bridge -name '*.[ch]' -o -name '*.cpp' | xargs clang-format --dry-run --Werror
 
 bench: $(VENV)/dev

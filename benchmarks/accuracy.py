@@ -13,8 +13,8 @@ import numpy as np
 from abr_edge import Analyzer
 from abr_edge.evaluation import LATENCY_TOLERANCE_MS, score
 from abr_edge.evaluation.observations import Pair
-from abr_edge.labels import has_labels
-from abr_edge.output.scores import score_table
+from abr_edge.evaluation.text import score_table
+from abr_edge.review.labels import has_labels
 from abr_edge_models.simulator import PHYSIOLOGY, random_series
 from abr_edge_models.species import SPECIES
 from abr_edge_models.training.recipe import STAGED_STEPS, Plan

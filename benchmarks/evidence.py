@@ -4,7 +4,7 @@ import tempfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from abr_edge.files import write_file
+from abr_edge.output.files import write_file
 from benchmarks.firmware import (
     BRIDGE,
     arm_linux,

@@ -18,9 +18,9 @@ from pathlib import Path
 import torch
 
 from abr_edge import Analyzer, Series
-from abr_edge.files import write_file
-from abr_edge.labels import has_labels
-from abr_edge.pack import PACK_FILE
+from abr_edge.inference.pack import PACK_FILE
+from abr_edge.output.files import write_file
+from abr_edge.review.labels import has_labels
 from abr_edge_export.folder import export
 from abr_edge_models.checkpoint import CHECKPOINT_FILE, Checkpoint, load_checkpoint
 from abr_edge_models.species import SPECIES

@@ -23,9 +23,9 @@ import torch
 from abr_edge import NO_RESPONSE, Analyzer, Result, Series
 from abr_edge.evaluation import LATENCY_TOLERANCE_MS, Scores, score
 from abr_edge.evaluation.observations import Pair
-from abr_edge.files import write_file
-from abr_edge.labels import has_labels
 from abr_edge.methods import OURS, Method, find_method
+from abr_edge.output.files import write_file
+from abr_edge.review.labels import has_labels
 from abr_edge_models.simulator import PHYSIOLOGY, random_series
 from abr_edge_models.training.data import source
 from abr_edge_models.training.recipe import Plan

@@ -15,7 +15,7 @@ from pathlib import Path
 from playwright.sync_api import Browser, sync_playwright
 
 from abr_edge import Series, cli
-from abr_edge.output.table import as_table
+from abr_edge.formats.table_writer import as_table
 from abr_edge_models.simulator import mouse_series
 
 SERIES, ROUNDS = 200, 7

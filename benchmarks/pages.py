@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from abr_edge.files import write_file
+from abr_edge.output.files import write_file
 
 FIGURES = Path(__file__).parents[1] / "docs/figures.md"
 

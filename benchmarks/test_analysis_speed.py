@@ -8,7 +8,8 @@ import time
 
 import pytest
 
-from abr_edge import Analyzer, library
+from abr_edge import Analyzer
+from abr_edge.inference import library
 from abr_edge_models.species import SPECIES
 from benchmarks.speed import contenders
 from benchmarks.speed.ears import LEVELS, typical_series

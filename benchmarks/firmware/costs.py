@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from abr_edge import Series
+from abr_edge.inference.pack import _PREFIX, _SETTINGS
 from abr_edge.live.protocol import METHODS, Protocol
-from abr_edge.pack import _PREFIX, _SETTINGS
 from abr_edge_models.simulator import Ear, Recorder, record
 from abr_edge_models.simulator.sweeps import adult_subject
 from benchmarks.firmware import board, link

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from abr_edge import Series, Waveform, library
-from abr_edge.pack import NETWORKS, read_settings
+from abr_edge import Series, Waveform
+from abr_edge.inference import library
+from abr_edge.inference.pack import NETWORKS, read_settings
 from abr_edge.series import MICROVOLTS_PER_UNIT
 
 DESCRIBE, SELFTEST, SERIES, ADD, LEVEL, THRESHOLD, NETWORK, SEARCH, SWEEPS, NEXT = range(1, 11)

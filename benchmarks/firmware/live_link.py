@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from abr_edge import library
+from abr_edge.inference import library
 from abr_edge.live import Protocol
 from abr_edge.live.protocol import packed, state_size
 from abr_edge.live.search import STRATEGIES

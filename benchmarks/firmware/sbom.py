@@ -5,7 +5,7 @@ import json
 import uuid
 from collections.abc import Mapping
 
-from abr_edge import library
+from abr_edge.inference import library
 
 _LICENCE = [{"license": {"id": "Apache-2.0"}}]
 

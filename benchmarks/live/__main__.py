@@ -10,8 +10,8 @@ import numpy as np
 
 from abr_edge import Analyzer
 from abr_edge.evaluation.intervals import rate
+from abr_edge.formats.sweep_file import SweepFile
 from abr_edge.live.protocol import METHODS
-from abr_edge.live.sweep_file import SweepFile
 from abr_edge_models.simulator.sweeps import Subject
 from benchmarks.firmware import link, released_packs
 from benchmarks.live import recorded, simulated

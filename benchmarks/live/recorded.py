@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from abr_edge import Analyzer
+from abr_edge.formats.sweep_file import SweepFile, read_sweep_file
 from abr_edge.live import Averager, Search
 from abr_edge.live.replay import baseline_sweeps, protocol_for, replay
-from abr_edge.live.sweep_file import SweepFile, read_sweep_file
 from benchmarks.firmware import board, released_packs
 from benchmarks.firmware.live_link import LiveScript
 

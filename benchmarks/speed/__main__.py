@@ -4,9 +4,11 @@ import functools
 import numpy as np
 import torch
 
-from abr_edge import Analyzer, library, timing
-from abr_edge.pack import NETWORKS
-from abr_edge.resources import released_model
+from abr_edge import Analyzer
+from abr_edge.deploy import timing
+from abr_edge.inference import library
+from abr_edge.inference.pack import NETWORKS
+from abr_edge.inference.resources import released_model
 from abr_edge_models.checkpoint import load_checkpoint
 from abr_edge_models.species import SPECIES
 from benchmarks.pages import table

@@ -14,10 +14,10 @@ import torch
 from ai_edge_litert.interpreter import Interpreter
 from onnx import numpy_helper
 
-from abr_edge import library
-from abr_edge.model_folder import network_file
-from abr_edge.pack import NETWORKS, PACK_FILE, read_settings
-from abr_edge.resources import released_model
+from abr_edge.inference import library
+from abr_edge.inference.model_folder import network_file
+from abr_edge.inference.pack import NETWORKS, PACK_FILE, read_settings
+from abr_edge.inference.resources import released_model
 from abr_edge_export.graph import Graph
 from abr_edge_export.quantize import quantize
 from abr_edge_export.trace import trace

@@ -12,6 +12,10 @@ def alone(waveform: Waveform, end_ms: float = np.inf) -> Series:
     return Series([replace(waveform, samples=waveform.samples[waveform.times_ms <= end_ms])])
 
 
+def electrodes_swapped(series: Series) -> Series:
+    return replace(series, waveforms=[replace(w, samples=-w.samples) for w in series.waveforms])
+
+
 def phase_randomised(rng: np.random.Generator, waveform: Waveform) -> Waveform:
     spectrum = np.fft.rfft(waveform.samples - waveform.samples.mean())
     spectrum *= np.exp(2j * np.pi * rng.random(len(spectrum)))

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from abr_edge import NO_RESPONSE, Analyzer, InputError, Result, Series, Waveform
-from abr_edge.batch import inverted
 from abr_edge.evaluation import LATENCY_TOLERANCE_MS
 from abr_edge.evaluation.observations import observe, threshold_error_db
 from benchmarks.trials import changes
@@ -20,7 +19,7 @@ JOINED_SERIES = 600
 DEAF_EARS = 100
 _MISTAKES: dict[str, tuple[Callable[[Series], Series], str]] = {
     "Levels reversed": (changes.levels_reversed, "attenuations"),
-    "Electrodes swapped": (inverted, "electrodes"),
+    "Electrodes swapped": (changes.electrodes_swapped, "electrodes"),
     **{
         f"{how} {error_ms:+} ms off": (functools.partial(change, error_ms=error_ms), "time zero")
         for how, change in (("Time zero", changes.mistimed), ("Waves", changes.rolled))

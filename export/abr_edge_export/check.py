@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 from torch import nn
 
 from abr_edge import Analyzer, Series
-from abr_edge.engines import variants
 from abr_edge.evaluation import LATENCY_TOLERANCE_MS, Scores, score
 from abr_edge.evaluation.intervals import Rate
-from abr_edge.model_folder import network_file
+from abr_edge.inference.engines import variants
+from abr_edge.inference.model_folder import network_file
+from abr_edge.inference.pack import PACK_FILE, has_networks
 from abr_edge.output.columns import align
-from abr_edge.pack import PACK_FILE, has_networks
 from abr_edge_export.graph import Graph, Quantization
 from abr_edge_models.training.loop import predict
 

@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abr_edge import InputError, Series
-from abr_edge.files import write_files
-from abr_edge.model_folder import CHECKSUM_FILE, checksum_list, network_file
-from abr_edge.pack import INPUT_SCALE, NETWORKS, PACK_FILE, Settings, build_pack
-from abr_edge.sdk import model_source
+from abr_edge.deploy.sdk import model_source
+from abr_edge.inference.model_folder import CHECKSUM_FILE, checksum_list, network_file
+from abr_edge.inference.pack import INPUT_SCALE, NETWORKS, PACK_FILE, Settings, build_pack
+from abr_edge.output.files import write_files
 from abr_edge_export.check import Check, Traced, check_folder
 from abr_edge_export.quantize import quantize
 from abr_edge_export.trace import trace

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from torch.nn import functional
 
 from abr_edge import InputError
-from abr_edge.pack import INPUT_SCALE
+from abr_edge.inference.pack import INPUT_SCALE
 from abr_edge_export.graph import INPUT, Graph, Int8Conv, Node, Quantization, Scale
 
 MIN_SHIFT = 1

@@ -11,8 +11,8 @@ import torch
 from torch import nn
 
 from abr_edge import InputError
-from abr_edge.core import Core
-from abr_edge.pack import WAVEFORM_CHANNELS, Settings, build_pack
+from abr_edge.inference.core import Core
+from abr_edge.inference.pack import WAVEFORM_CHANNELS, Settings, build_pack
 from abr_edge_models.networks import ARCHITECTURES, find_architecture
 from abr_edge_models.networks.compact import ThresholdNetwork
 

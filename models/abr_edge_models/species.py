@@ -1,6 +1,6 @@
 """How each species' waveforms are prepared, and what counts as plausible."""
 
-from abr_edge.pack import Settings
+from abr_edge.inference.pack import Settings
 
 SPECIES = {
     "human": Settings(

@@ -1,30 +1,33 @@
-"""Many files, analysed one after another or on an executor, in constant memory."""
+"""The one loop over files and folders: to read them, or to read and analyse them."""
 
 import dataclasses
 import functools
 import itertools
 import os
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from abr_edge.analysis import Analysis, Model
-from abr_edge.analyzer import Analyzer
 from abr_edge.errors import InputError
-from abr_edge.readers.folders import Listing, list_files
-from abr_edge.readers.formats import Content, read_file
-from abr_edge.readers.hints import Hints, make_hints
-from abr_edge.readers.parts import Parts
+from abr_edge.formats.detect import Content, read_file
+from abr_edge.formats.folders import Listing, list_files
+from abr_edge.formats.hints import Hints, make_hints
+from abr_edge.formats.parts import Parts
+from abr_edge.inference.analyzer import Analyzer
+from abr_edge.results import Analysis
 from abr_edge.series import Series, check_time_zero
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
 
-__all__ = ["Analysis", "Outcome", "analyze_files"]
+__all__ = ["Analysis", "Outcome", "analyze_files", "read"]
 
 _FILES_IN_FLIGHT = 4 * (os.cpu_count() or 1)
+_Made = TypeVar("_Made")
+Progress = Callable[[Iterator[Any]], Iterator[Any]]
 
 
 @dataclass
@@ -37,16 +40,54 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Job:
-    """All that a worker needs. `options` are the Analyzer's, other than the species."""
+class Reading:
+    """What the user says that the files lack, or that the recorder got wrong."""
 
     hints: Hints
-    species: str | None = None
-    options: tuple[tuple[str, Any], ...] = ()
     invert: bool = False
     time_zero_ms: float = 0.0
-    # A model may change on disk between jobs, so no job uses another's open analyzers.
+
+    def __post_init__(self) -> None:
+        check_time_zero(self.time_zero_ms)
+
+
+@dataclass(frozen=True)
+class ModelChoice:
+    """`options` are the Analyzer's, other than the species."""
+
+    species: str | None = None
+    options: tuple[tuple[str, Any], ...] = ()
+    # A model may change on disk between runs, so no run uses another's open analyzers.
     token: bytes = field(default_factory=lambda: os.urandom(8))
+
+
+def read(
+    path: str | os.PathLike[str],
+    *,
+    sample_rate_hz: float | None = None,
+    unit: str | None = None,
+    calibration_db: float | Mapping[str, float] | None = None,
+    encoding: str | None = None,
+    time_zero_ms: float = 0.0,
+) -> list[Series]:
+    """Every series in a file, or in a folder and those inside it. Raises InputError.
+
+    The options fill in what a file lacks. `calibration_db` is the level at no attenuation: one
+    number, or one for each stimulus. `time_zero_ms` corrects a file's times: it is when the
+    stimulus came, on the file's own axis. Whatever is skipped is named in a warning.
+    """
+    hints = make_hints(sample_rate_hz, unit, calibration_db, encoding)
+    whole = Content()
+    for content in contents(list_files([path]), Reading(hints, time_zero_ms=time_zero_ms)):
+        if content.errors:
+            raise InputError(content.errors[0])
+        whole.series += content.series
+        whole.skipped += content.skipped
+    if not whole.series:
+        raise InputError(f"{path}: the folder has no recordings; check the path")
+    for skipped in whole.skipped:
+        warnings.warn(f"skipped {skipped}", stacklevel=2)
+    return whole.series
 
 
 def analyze_files(
@@ -67,33 +108,49 @@ def analyze_files(
     file's format chooses the model. The other options are those of `read` and of `Analyzer`.
     """
     hints = make_hints(sample_rate_hz, unit, calibration_db, encoding)
-    check_time_zero(time_zero_ms)
+    reading = Reading(hints, time_zero_ms=time_zero_ms)
     listing = list_files([paths] if isinstance(paths, str | os.PathLike) else paths)
-    if listing.errors or listing.skipped:
-        yield Outcome(errors=listing.errors, skipped=listing.skipped)
-    job = Job(hints, species, tuple(analyzer_options.items()), time_zero_ms=time_zero_ms)
-    yield from run(job, listing, executor)
+    choice = ModelChoice(species, tuple(analyzer_options.items()))
+    yield from outcomes(listing, reading, choice, executor)
 
 
-def run(
-    job: Job,
+def contents(listing: Listing, reading: Reading) -> Iterator[Content]:
+    return _loop(listing, reading, lambda content: content)
+
+
+def outcomes(
     listing: Listing,
-    executor: "Executor | None",
-    progress: Callable[[Iterator[Any]], Iterator[Any]] = iter,
+    reading: Reading,
+    choice: ModelChoice,
+    executor: "Executor | None" = None,
+    progress: Progress = iter,
 ) -> Iterator[Outcome]:
-    """An outcome for each file, and after each folder's, one for each series that spans them."""
-    _open(job.token, job.species, job.options)  # a bad model is one error, not one for each file
+    _open(choice)  # a bad model is one error, not one for each file
+    return _loop(listing, reading, functools.partial(_outcome, choice), executor, progress)
+
+
+def _loop(
+    listing: Listing,
+    reading: Reading,
+    make: Callable[[Content], _Made],
+    executor: "Executor | None" = None,
+    progress: Progress = iter,
+) -> Iterator[_Made]:
+    """What `make` gives for each file, and after a folder's files, for each series that spans
+    them. Only a few files are in memory at a time."""
+    if listing.errors or listing.skipped:
+        yield make(Content(errors=listing.errors, skipped=listing.skipped))
     files = (item for folder in listing.folders for item in folder.items())
-    calls = (functools.partial(_analyze_file, job, path, named) for path, named in files)
+    calls = (functools.partial(_one_file, path, named, reading, make) for path, named in files)
     done = progress(_in_order(executor, calls) if executor else (call() for call in calls))
     for folder in listing.folders:
         parts = Parts()
         for path in folder:
-            outcome, content = next(done)
+            made, content = next(done)
             parts.add(path, content)
-            yield outcome
+            yield made
         for series in parts.joined():
-            yield _outcome(job, Content([series]))
+            yield make(_corrected(Content([series]), reading))
 
 
 def _in_order(executor: "Executor", calls: Iterator[Callable[[], Any]]) -> Iterator[Any]:
@@ -109,49 +166,55 @@ def _in_order(executor: "Executor", calls: Iterator[Callable[[], Any]]) -> Itera
             future.cancel()
 
 
-def _analyze_file(job: Job, path: Path, named: bool) -> tuple[Outcome, Content]:
-    content = read_file(path, job.hints, named)
-    return _outcome(job, content), content
+def _one_file(
+    path: Path, named: bool, reading: Reading, make: Callable[[Content], _Made]
+) -> tuple[_Made, Content]:
+    content = read_file(path, reading.hints, named)
+    return make(_corrected(content, reading)), content
 
 
-def _outcome(job: Job, content: Content) -> Outcome:
-    outcome = Outcome(errors=list(content.errors), skipped=content.skipped)
+def _corrected(content: Content, reading: Reading) -> Content:
+    def correct(series: Series) -> Series:
+        upright = series.inverted() if reading.invert else series
+        return upright.with_time_zero(reading.time_zero_ms)
+
+    series, errors = _each_series(content, correct)
+    return Content(series=series, errors=errors, skipped=content.skipped)
+
+
+def _outcome(choice: ModelChoice, content: Content) -> Outcome:
+    analyses, errors = _each_series(content, functools.partial(_analyze, choice))
+    return Outcome(analyses, errors, content.skipped)
+
+
+def _each_series(
+    content: Content, step: Callable[[Series], _Made]
+) -> tuple[list[_Made], list[str]]:
+    """What `step` gives, and the errors so far. A bad series stops no other."""
+    made, errors = [], list(content.errors)
     for series in content.series:
         try:
-            outcome.analyses.append(_analyze(job, series))
+            made.append(step(series))
         except InputError as error:
-            if str(error) not in outcome.errors[-1:]:
-                outcome.errors.append(str(error))
-    return outcome
+            if str(error) not in errors[-1:]:
+                errors.append(str(error))
+    return made, errors
 
 
-def _analyze(job: Job, series: Series) -> Analysis:
-    is_chosen = job.species or dict(job.options).get("model")
-    try:
-        species = job.species if is_chosen else series.species or None
-        analyzer, model = _open(job.token, species, job.options)
-    except InputError as error:
-        raise InputError(f"{series.source}: {error}; --species chooses another") from None
-    if not job.species and series.species not in ("", model.species):
-        doubt = f"the file implies a {series.species}, but the model is for a {model.species}"
+def _analyze(choice: ModelChoice, series: Series) -> Analysis:
+    if choice.species or dict(choice.options).get("model"):
+        analyzer = _open(choice)
+    else:
+        try:
+            analyzer = _open(dataclasses.replace(choice, species=series.species or None))
+        except InputError as error:
+            raise InputError(f"{series.source}: {error}; --species chooses another") from None
+    if not choice.species and series.species not in ("", analyzer.species):
+        doubt = f"the file implies a {series.species}, but the model is for a {analyzer.species}"
         series = dataclasses.replace(series, warnings=(*series.warnings, doubt))
-    series = corrected(series, job.invert, job.time_zero_ms)
-    return Analysis(series, analyzer.analyze(series), model)
+    return Analysis(series, analyzer.analyze(series))
 
 
 @functools.lru_cache(maxsize=8)
-def _open(
-    token: bytes, species: str | None, options: tuple[tuple[str, Any], ...]
-) -> tuple[Analyzer, Model]:
-    analyzer = Analyzer(species, **dict(options))
-    return analyzer, Model.of(analyzer)
-
-
-def corrected(series: Series, invert: bool, time_zero_ms: float) -> Series:
-    """With what the user says that the recorder got wrong put right."""
-    return (inverted(series) if invert else series).with_time_zero(time_zero_ms)
-
-
-def inverted(series: Series) -> Series:
-    waveforms = [dataclasses.replace(w, samples=-w.samples) for w in series.waveforms]
-    return dataclasses.replace(series, waveforms=waveforms)
+def _open(choice: ModelChoice) -> Analyzer:
+    return Analyzer(choice.species, **dict(choice.options))

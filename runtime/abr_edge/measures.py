@@ -2,11 +2,20 @@
 
 import itertools
 import statistics
+from collections.abc import Sequence
+from typing import Protocol
 
-from abr_edge.results import Level, Result
+from abr_edge.levels import Level
 from abr_edge.series import WAVES
 
 _LEAST_LEVELS = 3
+
+
+class HasLevels(Protocol):
+    """A Result."""
+
+    @property
+    def levels(self) -> Sequence[Level]: ...
 
 
 def intervals_ms(level: Level) -> dict[str, float]:
@@ -24,7 +33,7 @@ def amplitude_ratios(level: Level) -> dict[str, float]:
     return {f"{late}/{early}": sizes[late] / sizes[early] for early, late in pairs}
 
 
-def slopes(result: Result) -> dict[str, dict[str, float | None]]:
+def slopes(result: HasLevels) -> dict[str, dict[str, float | None]]:
     """`latency_ms_per_db` and `amplitude_uv_per_db` of each wave found at three levels or more.
 
     Both are least-squares lines. The amplitude's is None where the unit is arbitrary.

@@ -4,7 +4,6 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Protocol
 
-from abr_edge.bracket import bracketed
 from abr_edge.errors import InputError
 from abr_edge.results import Result
 from abr_edge.series import Series
@@ -82,4 +81,4 @@ def _with_absences(result: Result) -> Result:
         level if level.present or level.reasons else dataclasses.replace(level, decision="absent")
         for level in result.levels
     )
-    return dataclasses.replace(result, threshold=bracketed(result.threshold, levels), levels=levels)
+    return dataclasses.replace(result, threshold=result.threshold.bracketed(levels), levels=levels)

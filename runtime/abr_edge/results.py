@@ -1,64 +1,46 @@
-"""What an analysis finds. The names are those of the JSON document."""
+"""What an analysis finds, and the model that found it."""
 
-from collections.abc import Mapping
+import math
 from dataclasses import dataclass, field
-from typing import Literal
 
-Status = Literal["found", "at_or_below_lowest", "no_response", "inconclusive"]
-Decision = Literal["response", "absent", "inconclusive"]
+from abr_edge.levels import Decision, Level, Status, Threshold, Wave
+from abr_edge.series import WAVES, Series, series_name
 
-
-@dataclass(frozen=True, slots=True)
-class Wave:
-    """Times are from stimulus onset. The amplitude is None where the unit is arbitrary."""
-
-    latency_ms: float
-    amplitude_uv: float | None
-    trough_ms: float
+__all__ = ["Analysis", "Decision", "Level", "Model", "Result", "Status", "Threshold", "Wave"]
 
 
 @dataclass(frozen=True, slots=True)
-class Level:
-    """One level, its repeats averaged. `waves` holds those of a response, keyed `I` to `V`.
+class Model:
+    """What gave a result. A published method is the `engine`, and has no `sha256`.
 
-    `decision` is `response` exactly when `present`. An inconclusive level has its `reasons`, and
-    its marks are `likely_waves`. `p_value` is the chance that noise agrees so well with the
-    level's neighbours and repeats. `noise_uv` is an RMS, and None where the unit is arbitrary.
+    The model reads from `start_ms` to `end_ms`, and marks `waves`. A mark moves at most `snap_ms`
+    to reach its peak. `trough_ms` is how long after each of waves I to V its trough is sought.
     """
 
-    level_db: float
-    present: bool
-    probability: float
-    waves: Mapping[str, Wave]
-    decision: Decision = "inconclusive"
-    p_value: float = 1.0
-    noise_uv: float | None = None
-    likely_waves: Mapping[str, Wave] = field(default_factory=dict)
-    reasons: tuple[str, ...] = ()
+    species: str = ""
+    sha256: str = ""
+    engine: str = ""
+    provider: str = ""
+    precision: str = ""
+    waves: tuple[str, ...] = WAVES
+    key_wave: str = "V"
+    start_ms: float = 0.0
+    end_ms: float = math.inf
+    snap_ms: float = 0.0
+    trough_ms: tuple[float, ...] = (1.0,) * len(WAVES)
 
-    def __post_init__(self) -> None:
-        # `present` came first, so a program that sets it alone must get a consistent level.
-        if self.present != (self.decision == "response"):
-            object.__setattr__(self, "decision", "response" if self.present else "inconclusive")
-
-
-@dataclass(frozen=True, slots=True)
-class Threshold:
-    """A bracket: at most `level_db`, and over `absent_db`.
-
-    `level_db` is None for `no_response` and `inconclusive`. `absent_db` is the loudest absent
-    level under the threshold, or the loudest level of `no_response`; otherwise None.
-    """
-
-    status: Status
-    level_db: float | None
-    needs_review: bool
-    absent_db: float | None = None
+    @property
+    def name(self) -> str:
+        return f"{self.species} {self.sha256[:12]}" if self.sha256 else f"none, by {self.engine}"
 
 
 @dataclass(frozen=True, slots=True)
 class Result:
-    """One series, loudest level first. `warnings` say why it needs review."""
+    """One series, loudest level first. `warnings` say why it needs review.
+
+    `decided_by` says whose threshold it holds: `model`, `label`, `review` or a method's name.
+    Results with the same findings are equal, whichever model gave them.
+    """
 
     subject: str
     session: str
@@ -68,3 +50,54 @@ class Result:
     warnings: tuple[str, ...]
     threshold: Threshold
     levels: tuple[Level, ...]
+    model: Model = field(default=Model(), compare=False)
+    decided_by: str = field(default="model", compare=False)
+
+    @classmethod
+    def of(
+        cls,
+        series: Series,
+        threshold: Threshold,
+        levels: tuple[Level, ...],
+        warnings: tuple[str, ...] = (),
+        model: Model = Model(),
+    ) -> "Result":
+        """Named as the series is."""
+        return cls(
+            subject=series.subject,
+            session=series.session,
+            ear=series.ear,
+            stimulus=series.stimulus,
+            source=series.source,
+            warnings=warnings,
+            threshold=threshold,
+            levels=levels,
+            model=model,
+        )
+
+    @property
+    def name(self) -> str:
+        return series_name(self.subject, self.session, self.ear, self.stimulus)
+
+    @property
+    def loudest_tested_db(self) -> float:
+        """For `no_response`, the loudest absent level: a louder, flat one proves nothing."""
+        if self.threshold.status == "no_response" and self.threshold.absent_db is not None:
+            return self.threshold.absent_db
+        return self.levels[0].level_db
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """A series with its result."""
+
+    series: Series
+    result: Result
+
+    @property
+    def model(self) -> Model:
+        return self.result.model
+
+    @property
+    def decided_by(self) -> str:
+        return self.result.decided_by

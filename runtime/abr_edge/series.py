@@ -26,6 +26,12 @@ def check_time_zero(time_zero_ms: float) -> None:
         )
 
 
+def series_name(subject: str, session: str, ear: str, stimulus: str) -> str:
+    """For headings and messages, such as `P3, right, click`."""
+    stimulus = f"{stimulus} Hz" if stimulus[:1].isdigit() else stimulus
+    return ", ".join(filter(None, (subject, session, ear, stimulus))) or "unnamed series"
+
+
 @dataclass(frozen=True, eq=False)
 class Waveform:
     """One averaged recording at one level, vertex-positive up.
@@ -88,10 +94,12 @@ class Series:
 
     @property
     def name(self) -> str:
-        """For headings and messages, such as `P3, right, click`."""
-        stimulus = f"{self.stimulus} Hz" if self.stimulus[:1].isdigit() else self.stimulus
-        parts = (self.subject, self.session, self.ear, stimulus)
-        return ", ".join(filter(None, parts)) or "unnamed series"
+        return series_name(*self.identity)
+
+    def inverted(self) -> "Series":
+        """The series of a recording that has vertex-negative up."""
+        waveforms = tuple(replace(w, samples=-w.samples) for w in self.waveforms)
+        return replace(self, waveforms=waveforms)
 
     def with_time_zero(self, time_zero_ms: float) -> "Series":
         """The series of a recording whose stimulus came at this time on its own axis.

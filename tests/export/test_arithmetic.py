@@ -8,10 +8,11 @@ import torch
 from torch import nn
 
 import abr_edge
-from abr_edge import Analyzer, engines, library
-from abr_edge.core import Core
-from abr_edge.pack import NETWORKS, build_pack
-from abr_edge.resources import released_model
+from abr_edge import Analyzer
+from abr_edge.inference import engines, library
+from abr_edge.inference.core import Core
+from abr_edge.inference.pack import NETWORKS, build_pack
+from abr_edge.inference.resources import released_model
 from abr_edge_export.graph import INPUT, Graph, Int8Conv, Node, Quantization, Scale
 from abr_edge_export.quantize import quantize
 from abr_edge_export.trace import trace

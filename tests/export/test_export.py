@@ -13,9 +13,9 @@ from ai_edge_litert.interpreter import Interpreter
 from torch import nn
 
 from abr_edge import Analyzer, InputError
-from abr_edge.output.table import as_table
-from abr_edge.pack import NETWORKS
-from abr_edge.resources import released_model
+from abr_edge.formats.table_writer import as_table
+from abr_edge.inference.pack import NETWORKS
+from abr_edge.inference.resources import released_model
 from abr_edge_export import folder as exporter
 from abr_edge_export.trace import trace
 from abr_edge_models.checkpoint import load_checkpoint

@@ -6,7 +6,7 @@ import pytest
 from torch import nn
 
 from abr_edge import Analyzer, InputError
-from abr_edge.output.table import as_table
+from abr_edge.formats.table_writer import as_table
 from abr_edge_export.commands import train
 from abr_edge_models.simulator import mouse_series
 from tests import drawn

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import abr_edge
-from abr_edge import library
+from abr_edge.inference import library
 from benchmarks.firmware import BRIDGE, released_packs
 from benchmarks.firmware.builds import build, run
 

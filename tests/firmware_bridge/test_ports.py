@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from abr_edge import library
+from abr_edge.inference import library
 from benchmarks.firmware import BRIDGE, arm_linux, fuzz
 from benchmarks.firmware.builds import build, ctest, run
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from abr_edge import InputError, methods
-from abr_edge.labels import as_result
-from abr_edge.output.table import as_table
+from abr_edge.formats.table_writer import as_table
+from abr_edge.review.labels import as_result
 from abr_edge_models.methods import (
     abra,
     abra_baselines,

@@ -5,7 +5,7 @@ import pytest
 import torch
 
 from abr_edge import Series
-from abr_edge.labels import has_labels
+from abr_edge.review.labels import has_labels
 from abr_edge_export.trace import trace
 from abr_edge_models.networks import darahem
 from abr_edge_models.networks.darahem2025 import Darahem2025Network

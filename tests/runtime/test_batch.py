@@ -13,7 +13,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import pytest
 
 from abr_edge.batch import analyze_files
-from abr_edge.readers import parts
+from abr_edge.formats import parts
 from tests import recorders
 from tests.recorders import ear
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from abr_edge import Analyzer, InputError
-from abr_edge.core import Core
-from abr_edge.output.table import as_table
+from abr_edge.formats.table_writer import as_table
+from abr_edge.inference.core import Core
 from abr_edge_models.checkpoint import load_checkpoint
 from abr_edge_models.simulator import adult_series
 from tests import drawn

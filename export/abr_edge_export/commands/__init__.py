@@ -1,6 +1,6 @@
 """The commands that join `abr-edge` through entry points. They import torch only when run."""
 
-from abr_edge.commands import require_extra
+from abr_edge.errors import require_extra
 
 _PACKAGES = ("torch", "safetensors", "tqdm", "onnx", "onnxruntime", "ai_edge_litert")
 

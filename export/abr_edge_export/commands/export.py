@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from abr_edge import Series, commands
-from abr_edge.labels import read_labelled
+from abr_edge import Series
+from abr_edge.cli import flags, terminal
+from abr_edge.review.labels import read_labelled
 from abr_edge_export.commands import require_train_extra
 
 if TYPE_CHECKING:
@@ -20,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--data", type=Path, nargs="+", default=[], metavar="TABLE", help="labelled, to score on"
     )
     parser.add_argument("--architecture", metavar="MODULE:CALLABLE", help="your own network")
-    commands.add_force_argument(parser)
+    flags.add_force_argument(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -47,4 +48,4 @@ def export_and_print(
         raise
     print(check_table(exported.checks))
     for text in exported.notes:
-        commands.note(text)
+        terminal.note(text)

@@ -7,14 +7,15 @@ import random
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from abr_edge import Analyzer, InputError, Series, commands
+from abr_edge import Analyzer, InputError, Series
+from abr_edge.cli import flags, terminal
 from abr_edge.evaluation import LATENCY_TOLERANCE_MS, score
-from abr_edge.files import check_target, write_file
-from abr_edge.labels import has_labels
+from abr_edge.evaluation.text import score_table
+from abr_edge.inference.pack import NETWORKS, PACK_FILE, Settings
+from abr_edge.inference.resources import find_model, released_model
 from abr_edge.output.columns import printable
-from abr_edge.output.scores import score_table
-from abr_edge.pack import NETWORKS, PACK_FILE, Settings
-from abr_edge.resources import find_model, released_model
+from abr_edge.output.files import check_target, write_file
+from abr_edge.review.labels import has_labels
 from abr_edge_export.commands import require_train_extra
 from abr_edge_export.commands.export import export_and_print
 from abr_edge_models.species import SPECIES
@@ -55,15 +56,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument(
-        "--effort", type=commands.positive(float), default=1.0, help="scales examples and steps"
+        "--effort", type=flags.positive(float), default=1.0, help="scales examples and steps"
     )
     parser.add_argument(
         "--threads",
-        type=commands.positive(int),
+        type=flags.positive(int),
         default=1,
         help="a seed repeats only with the same number",
     )
-    commands.add_force_argument(parser)
+    flags.add_force_argument(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -105,7 +106,7 @@ def _train(args: argparse.Namespace) -> "Checkpoint":
     if not tables and (folder := os.environ.get("ABR_EDGE_DATA")):
         tables, eeg_models = standard_files(Path(folder), plan.species)
     if not tables:
-        commands.note("no --data and no ABR_EDGE_DATA: training on simulation alone")
+        terminal.note("no --data and no ABR_EDGE_DATA: training on simulation alone")
     return recipe.train(plan, _load(args, settings, tables, eeg_models))
 
 
@@ -173,7 +174,7 @@ def _load(
             raise InputError(
                 f"{tables[0]}: --licensed-only leaves out all of it ({names}); {remedy}"
             )
-        commands.note(f"--licensed-only leaves out {names}; to keep one, {remedy}")
+        terminal.note(f"--licensed-only leaves out {names}; to keep one, {remedy}")
     return licensed
 
 

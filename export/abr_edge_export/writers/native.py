@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abr_edge import InputError, Series, Waveform
-from abr_edge.core import Core
-from abr_edge.pack import SECTION_ALIGNMENT, KnownAnswer, Settings, build_pack
+from abr_edge.inference.core import Core
+from abr_edge.inference.pack import SECTION_ALIGNMENT, KnownAnswer, Settings, build_pack
 from abr_edge_export.graph import INPUT, Graph, Node, Quantization
 from abr_edge_export.writers.arena import plan_arena
 from abr_edge_models.simulator import adult_series

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from abr_edge import InputError, Level, Result, Series, Threshold, Wave
-from abr_edge.labels import LabelledLevel, is_graded, labelled_levels
+from abr_edge.review.labels import LabelledLevel, is_graded, labelled_levels
 from abr_edge.series import MICROVOLTS_PER_UNIT, WAVES
 from abr_edge_models.simulator.grid import Array
 
@@ -89,10 +89,8 @@ class Stack:
             )
             for row in range(len(present))
         )
-        series = self.series
-        identity = (series.subject, series.session, series.ear, series.stimulus, series.source)
         warnings = ("the method could not decide",) if threshold.needs_review else ()
-        return Result(*identity, warnings, threshold, levels)
+        return Result.of(self.series, threshold, levels, warnings)
 
 
 def graded_stacks(training: Sequence[Series]) -> list[Stack]:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from torch import nn
 
 from abr_edge import InputError
-from abr_edge.pack import Settings
+from abr_edge.inference.pack import Settings
 from abr_edge_models.networks.compact import SmallNetwork, WaveformNetwork
 from abr_edge_models.networks.darahem import DarahemNetwork
 from abr_edge_models.networks.darahem2025 import Darahem2025Network

@@ -2,7 +2,7 @@
 
 from torch import Tensor, nn
 
-from abr_edge.pack import WAVEFORM_CHANNELS, Settings
+from abr_edge.inference.pack import WAVEFORM_CHANNELS, Settings
 from abr_edge_models.networks.layers import Conv, Norm, Unfold, conv
 
 

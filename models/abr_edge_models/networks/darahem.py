@@ -8,7 +8,7 @@ import dataclasses
 import torch
 from torch import Tensor, nn
 
-from abr_edge.pack import WAVEFORM_CHANNELS, Settings
+from abr_edge.inference.pack import WAVEFORM_CHANNELS, Settings
 from abr_edge_models.networks.layers import conv
 
 

@@ -8,7 +8,7 @@ A dense layer is written as a convolution as long as its input.
 import torch
 from torch import Tensor, nn
 
-from abr_edge.pack import WAVEFORM_CHANNELS, Settings
+from abr_edge.inference.pack import WAVEFORM_CHANNELS, Settings
 from abr_edge_models.networks.layers import Conv, Norm, conv
 
 _KERNEL = 5

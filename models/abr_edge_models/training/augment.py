@@ -5,8 +5,8 @@ import dataclasses
 import numpy as np
 
 from abr_edge import Series, Waveform
-from abr_edge.labels import is_present
-from abr_edge.pack import Settings
+from abr_edge.inference.pack import Settings
+from abr_edge.review.labels import is_present
 from abr_edge_models.simulator import PHYSIOLOGY, RealNoise, interference
 from abr_edge_models.simulator.grid import TIMES_MS, Array, Rng, chance, log_uniform
 from abr_edge_models.simulator.physiology import CLEAR_RATIO

@@ -10,9 +10,9 @@ import numpy as np
 
 import abr_edge
 from abr_edge import NO_RESPONSE, InputError, Series
-from abr_edge.core import Core
-from abr_edge.labels import check_species, has_labels
-from abr_edge.pack import Settings, build_pack
+from abr_edge.inference.core import Core
+from abr_edge.inference.pack import Settings, build_pack
+from abr_edge.review.labels import check_species, has_labels
 from abr_edge_models.simulator.grid import FREQUENCIES_HZ, Array
 
 LICENSED_SOURCES = frozenset({"earndb", "epl", "wang"})

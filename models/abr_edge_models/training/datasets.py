@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abr_edge import Series
-from abr_edge.core import Core
-from abr_edge.pack import THRESHOLD_ROWS, Settings, build_pack
+from abr_edge.inference.core import Core
+from abr_edge.inference.pack import THRESHOLD_ROWS, Settings, build_pack
 from abr_edge_models.simulator import PHYSIOLOGY
 from abr_edge_models.training.examples import Example
 

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abr_edge import Series, Waveform
-from abr_edge.labels import has_labels, is_present
-from abr_edge.pack import Settings
+from abr_edge.inference.pack import Settings
+from abr_edge.review.labels import has_labels, is_present
 from abr_edge_models.simulator import PHYSIOLOGY, Recorder, random_series
 from abr_edge_models.simulator.grid import Rng, chance
 from abr_edge_models.simulator.physiology import Physiology

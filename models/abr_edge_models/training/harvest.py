@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from abr_edge import NO_RESPONSE, Series, Waveform
-from abr_edge.pack import Settings
-from abr_edge.traces import level_traces
+from abr_edge.inference.pack import Settings
+from abr_edge.review.traces import level_traces
 from abr_edge_models.simulator import RealNoise, mouse
 from abr_edge_models.simulator.grid import RATE_HZ, TIMES_MS, Array
 from abr_edge_models.simulator.transplant import Donor

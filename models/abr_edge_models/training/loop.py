@@ -7,7 +7,7 @@ import torch
 from torch import Tensor, nn
 from tqdm import trange
 
-from abr_edge.pack import INPUT_SCALE
+from abr_edge.inference.pack import INPUT_SCALE
 from abr_edge_models.training.datasets import Dataset, Floats, Inputs
 
 Loss = Callable[[Tensor, Tensor, Tensor], Tensor]

@@ -11,7 +11,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from abr_edge.pack import Settings
+from abr_edge.inference.pack import Settings
 from abr_edge_models.checkpoint import Checkpoint
 from abr_edge_models.networks import darahem
 from abr_edge_models.species import SPECIES

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import stats
 
 from abr_edge.cohort.thresholds import SubjectThreshold
-from abr_edge.readers.fields import is_tone
+from abr_edge.formats.fields import is_tone
 from abr_edge.series import NO_RESPONSE
 
 # Thalmeier et al. 2022 take a line as a candidate when it passes both.

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from abr_edge.errors import InputError
-from abr_edge.output.spreadsheet import unprotect
-from abr_edge.readers import fields
-from abr_edge.readers.formats import texts_in
-from abr_edge.readers.text import DELIMITERS, Row, Text, first_lines, heading_keys, read_bytes, rows
+from abr_edge.formats import fields
+from abr_edge.formats.detect import texts_in
+from abr_edge.formats.spreadsheet import unprotect
+from abr_edge.formats.text import DELIMITERS, Row, Text, first_lines, heading_keys, read_bytes, rows
 from abr_edge.series import Series
 
 _COLUMNS = ("subject", "group", "session", "ear")

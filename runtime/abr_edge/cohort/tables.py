@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from abr_edge.cohort.comparison import LARGE_DELTA, SIGNIFICANT_P, Comparison, Summary
 from abr_edge.cohort.thresholds import SubjectThreshold
+from abr_edge.formats.spreadsheet import Cell, to_csv
 from abr_edge.output.columns import align, printable
-from abr_edge.output.spreadsheet import Cell, to_csv
 from abr_edge.series import NO_RESPONSE
 
 

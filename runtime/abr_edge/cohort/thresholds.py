@@ -5,12 +5,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from abr_edge.analysis import Analysis
-from abr_edge.bracket import loudest_tested_db
 from abr_edge.cohort.groups import Groups, Member
 from abr_edge.errors import InputError
-from abr_edge.readers.text import GUESSED_ENCODING
-from abr_edge.results import Threshold
+from abr_edge.formats.text import GUESSED_ENCODING
+from abr_edge.results import Analysis, Threshold
 from abr_edge.series import NO_RESPONSE
 
 
@@ -62,7 +60,7 @@ def gather(analyses: Iterable[Analysis], groups: Groups) -> Cohort:
                 member,
                 series.session,
                 result.threshold,
-                loudest_tested_db(result),
+                result.loudest_tested_db,
                 analysis.decided_by,
             )
         )

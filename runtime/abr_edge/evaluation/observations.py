@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from abr_edge.labels import is_graded, labelled_levels
 from abr_edge.results import Result
+from abr_edge.review.labels import is_graded, labelled_levels
 from abr_edge.series import NO_RESPONSE, Series
 
 Pair = tuple[Series, Result]

@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from abr_edge import library
 from abr_edge.errors import InputError
+from abr_edge.inference import library
 from abr_edge.live.protocol import Protocol, packed, state_size
 from abr_edge.series import Waveform
 

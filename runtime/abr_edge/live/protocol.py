@@ -5,8 +5,8 @@ import struct
 from dataclasses import astuple, dataclass, fields
 from typing import Any
 
-from abr_edge import library
 from abr_edge.errors import InputError
+from abr_edge.inference import library
 
 METHODS = ("hotelling", "wang")
 _FORMAT_AT, _METHOD_AT = 4, 13  # among abr_protocol's fields

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from abr_edge.formats.sweep_file import SweepFile
 from abr_edge.live.averager import Averager, Progress
 from abr_edge.live.protocol import Protocol
 from abr_edge.live.search import Search
-from abr_edge.live.sweep_file import SweepFile
 
 BASELINE_MARGIN_DB = 10
 

@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from abr_edge import library
-from abr_edge.analyzer import Analyzer
-from abr_edge.core import STATUSES, known_level
 from abr_edge.errors import InputError
+from abr_edge.inference import library
+from abr_edge.inference.analyzer import Analyzer
+from abr_edge.inference.core import STATUSES, known_level
+from abr_edge.levels import level_key
 from abr_edge.live.averager import Averager, Progress
 from abr_edge.results import Decision, Level, Result, Threshold
 from abr_edge.series import Series, Waveform
-from abr_edge.traces import level_key
 
 STRATEGIES = ("bracket", "every_level", "wang")
 _START_BELOW_TOP_DB = 20
@@ -88,7 +88,9 @@ class Search:
         advice = self._advice()
         marked = self._marked.levels if self._marked else ()
         levels = tuple(self._decided(level, advice) for level in marked)
-        return Result("", "", "", "", "", advice.warnings, advice.threshold, levels)
+        return Result.of(
+            Series(()), advice.threshold, levels, advice.warnings, self._analyzer.model
+        )
 
     def _decided(self, level: Level, advice: _Advice) -> Level:
         tries = [p for p in self.progress if level_key(p.level_db) == level.level_db]

@@ -1,1 +1,1 @@
-"""Results and recordings, written for people and for other programs."""
+"""Results as text, JSON and CSV, and safe writing of files."""

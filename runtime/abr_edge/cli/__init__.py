@@ -1,0 +1,71 @@
+"""The `abr-edge` command. Only the chosen command's module is imported, to start quickly."""
+
+import argparse
+import gc
+import importlib
+import io
+import os
+import pkgutil
+import sys
+from collections.abc import Sequence
+from types import ModuleType
+
+from abr_edge.cli import commands, terminal
+from abr_edge.errors import InputError
+from abr_edge.inference import library
+
+# A command is a module with a docstring, `add_arguments(parser)` and `run(args)`: one in
+# abr_edge.cli.commands, or one that an entry point of this group names.
+PLUGIN_GROUP = "abr_edge.commands"
+_INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:  # the process is ours, and looking for cycles would take a sixth of its time
+        gc.freeze()
+        gc.set_threshold(10_000)
+        argv = sys.argv[1:]
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a console may lack a subject's letters
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        args = _parser(argv[0] if argv else "").parse_args(argv)
+        status: int = args.run(args)
+        sys.stdout.flush()
+    except InputError as error:
+        terminal.complain(error)
+        return terminal.BAD_INPUT
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return status
+
+
+def _modules(wanted: str) -> dict[str, ModuleType]:
+    own = pkgutil.iter_modules(commands.__path__)
+    modules = {module.name: f"{commands.__name__}.{module.name}" for module in own}
+    if wanted not in modules:
+        from importlib.metadata import entry_points
+
+        modules |= {point.name: point.value for point in entry_points(group=PLUGIN_GROUP)}
+    names = [wanted] if wanted in modules else modules
+    return {name: importlib.import_module(modules[name]) for name in names}
+
+
+def _parser(wanted: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="abr-edge",
+        description="Waves and hearing thresholds from auditory brainstem responses.",
+        epilog="Start with `abr-edge demo`. This software is not clinically validated.",
+    )
+    parser.add_argument("--version", action="version", version=f"abr-edge {library.version()}")
+    subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, module in _modules(wanted).items():
+        # No abbreviations: a later flag could make one ambiguous, and break a user's script.
+        command = subparsers.add_parser(
+            name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
+        )
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    return parser

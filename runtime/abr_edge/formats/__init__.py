@@ -1,0 +1,1 @@
+"""Recordings in and out, with a file for each format."""

@@ -1,1 +1,0 @@
-"""What people look at: the page for review, and figures for print."""

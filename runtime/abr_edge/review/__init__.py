@@ -1,0 +1,1 @@
+"""What people look at and correct: labels, the review page, and figures."""
