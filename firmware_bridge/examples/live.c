@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 enum { SAMPLES = 320, RATE_HZ = 20000, MAX_LEVELS = 16, MAX_AVERAGES = 32 };
+enum { SERIES_BYTES = 25 * 1024, AVERAGER_BYTES = 8 * 1024 };
 
 static void check(abr_status status) {
     if (status == ABR_OK) return;
@@ -22,18 +23,25 @@ static float peak(float offset_ms, float width_ms) {
 static void record(float above_threshold_db, int16_t *counts) {
     static uint32_t random = 1;
     static float noise;
+    /* The numbers are made up. A louder click gives a larger and earlier Wave V. */
     const float size = above_threshold_db < 0 ? 0 : 16 + 0.4f * above_threshold_db;
     for (int i = 0; i < SAMPLES; i++) {
-        const float t = 1000.0f * (float)i / RATE_HZ - (size > 0 ? 4.4f + 60 / size : 0);
-        const float waves = 0.3f * peak(t + 4, 0.3f) + 0.4f * peak(t + 1.9f, 0.3f) + peak(t, 0.4f);
+        const float latency_ms = size > 0 ? 4.4f + 60 / size : 0;
+        const float after_v_ms = 1000.0f * (float)i / RATE_HZ - latency_ms;
+        const float wave_i = 0.3f * peak(after_v_ms + 4, 0.3f);
+        const float wave_iii = 0.4f * peak(after_v_ms + 1.9f, 0.3f);
+        const float wave_v = peak(after_v_ms, 0.4f);
+        const float trough = 0.7f * peak(after_v_ms - 1.5f, 0.9f);
+        /* Low-passed noise, from the top byte of a linear congruential generator. */
         random = random * 1664525u + 1013904223u;
         noise = 0.8f * noise + (float)(random >> 24) - 127.5f;
-        counts[i] = (int16_t)(size * (waves - 0.7f * peak(t - 1.5f, 0.9f)) + noise);
+        counts[i] = (int16_t)(size * (wave_i + wave_iii + wave_v - trough) + noise);
     }
 }
 
 int main(int argc, char **argv) {
-    static uint64_t series_memory[25 * 1024 / 8], averager_memory[8 * 1024 / 8];
+    static uint64_t series_memory[SERIES_BYTES / sizeof(uint64_t)];
+    static uint64_t averager_memory[AVERAGER_BYTES / sizeof(uint64_t)];
     static const float levels_db[] = {80, 70, 60, 55, 50, 45, 40, 35, 30, 25, 20, 15, 10, 0};
     const float ear_db = argc > 1 ? (float)atof(argv[1]) : 35;
     abr_model model;

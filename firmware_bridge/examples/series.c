@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { MAX_LEVELS = 16, SAMPLES = 160 };
+enum { MAX_LEVELS = 16, SAMPLES = 160, SERIES_BYTES = 25 * 1024 };
 
 static void check(abr_status status) {
     if (status == ABR_OK) return;
@@ -47,7 +47,8 @@ static void show_threshold(const abr_threshold *threshold) {
 }
 
 int main(void) {
-    static uint64_t memory[25 * 1024 / 8]; /* abr_series_size gives the exact need */
+    /* abr_series_size gives the exact need. */
+    static uint64_t memory[SERIES_BYTES / sizeof(uint64_t)];
     abr_model model;
     abr_series *series;
     check(abr_model_open(&model, abr_model_pack, abr_model_pack_size));

@@ -4,7 +4,7 @@
 #include "inputs.h"
 #include "threshold.h"
 
-#define MAX_OUTPUT 1e4f
+#define MAX_OUTPUT 1e4f    /* a runner that gives a larger magnitude has failed */
 enum { CONTEXT_ROWS = 8 }; /* no row of the threshold network sees further than this */
 
 abr_status abr_series_run_network(abr_series *series, uint32_t network, const int8_t *input,
@@ -62,13 +62,13 @@ static void renew_evidence(abr_series *series, uint32_t index, abr_scratch scrat
         const abr_entry *other = index ? entry - 1 - i : entry + 1 + i;
         neighbours[i] =
             (abr_neighbour){.trace = abr_series_trace(series, other),
-                            .key_position = other->marks.positions[settings->key_wave][0],
+                            .key_position = other->marks.positions[settings->key_wave][ABR_HOTTEST],
                             .louder_db = other->level_db - entry->level_db};
     }
     const abr_trace *trace = abr_series_trace(series, entry);
     entry->evidence = abr_weigh_evidence(settings, trace, neighbours, count, scratch.input);
-    entry->likeness =
-        index ? abr_compare(settings, trace, neighbours->trace) : (abr_likeness){0.0f, 0.0f, 0.0f};
+    entry->likeness = index ? abr_compare(settings, trace, neighbours->trace)
+                            : (abr_likeness){.unshifted = 0.0f, .shifted = 0.0f, .slopes = 0.0f};
     entry->stale = 0;
 }
 

@@ -2,25 +2,35 @@
 
 #include "doubts.h"
 
-#define GROWTH_RANGE_DB 20.0f /* over this range a true response grows */
-#define PLAIN_LOGIT 0.5f      /* over the sure one */
-#define LOUD_DB 15.0f         /* over the threshold */
-#define LATE_SHARE 0.38f      /* of the window: 8.1 ms for people, 4.2 ms for mice */
-#define HINT_LOGIT (-4.5f)
-#define MIN_GROWTH 1.3f /* of the key wave's amplitude times the trace's RMS */
+#define GROWTH_RANGE_DB 20.0f    /* over this range a true response grows */
+#define PLAIN_LOGIT 0.5f         /* over the sure one */
+#define LOUD_DB 15.0f            /* over the threshold */
+#define LATE_SHARE 0.38f         /* of the window: 8.1 ms for people, 4.2 ms for mice */
+#define HINT_LOGIT (-4.5f)       /* of `mistimed`: enough when the wave is also late */
+#define MIN_GROWTH 1.3f          /* of the key wave's amplitude times the trace's RMS */
+enum { MAX_FALL_PER_RISE = 10 }; /* around a wave I that is the right way up */
+
+/* How far the key wave may move from one level to the next quieter before it counts as a jump, in
+ * units of the species' jitter_ms. These limits are abr-edge's own. */
+#define JUMP_EARLIER_JITTERS 1.0f
+#define JUMP_LATER_JITTERS 2.0f
+#define JUMP_LATER_JITTERS_PER_DB 0.12f
+#define TELLING_SHIFT_JITTERS 0.5f /* over all the responses: this much can stand in for growth */
 
 static float key_latency_ms(const abr_settings *settings, const abr_entry *entry) {
     return abr_position_ms(settings, abr_key_position(settings, entry));
 }
 
 static int grows(abr_series *series, const abr_entry *loud, const abr_entry *quiet) {
-    const float rms = abr_series_trace(series, loud)->rms / abr_series_trace(series, quiet)->rms;
-    return loud->marks.key_amplitude * rms >= MIN_GROWTH * quiet->marks.key_amplitude;
+    const float rms_ratio =
+        abr_series_trace(series, loud)->rms / abr_series_trace(series, quiet)->rms;
+    return loud->marks.key_amplitude * rms_ratio >= MIN_GROWTH * quiet->marks.key_amplitude;
 }
 
-/* A quieter level's wave comes a little later. The shift is in units of the species' jitter_ms. */
-static int jumps(float shift, float drop_db) {
-    return shift < -1.0f || shift > 2.0f + 0.12f * drop_db;
+/* A quieter level's wave comes a little later. */
+static int jumps(float shift_jitters, float drop_db) {
+    return shift_jitters < -JUMP_EARLIER_JITTERS ||
+           shift_jitters > JUMP_LATER_JITTERS + JUMP_LATER_JITTERS_PER_DB * drop_db;
 }
 
 /* Wave I rises before it falls. Upside down, its mark lands on the flat just before the plunge. */
@@ -38,7 +48,7 @@ static int starts_downward(abr_series *series, const abr_entry *entry) {
         rise = abr_max(rise, shape[peak] - shape[abr_max(peak - i, span.first)]);
         fall = abr_max(fall, shape[peak] - shape[abr_min(peak + i, span.end - 1)]);
     }
-    return 10 * rise < fall;
+    return MAX_FALL_PER_RISE * rise < fall;
 }
 
 /* A series whose best trace is only just clear can lose its fainter levels in the noise. */
@@ -91,8 +101,8 @@ uint32_t abr_doubts_about_response(abr_series *series, uint32_t count) {
         last_db = entry->level_db;
     }
     /* Noise at the threshold can hide growth, so there a shift in latency is proof enough. */
-    const int shifts = count < series->usable &&
-                       latest_ms - key_latency_ms(settings, loudest) >= 0.5f * settings->jitter_ms;
+    const int shifts = count < series->usable && latest_ms - key_latency_ms(settings, loudest) >=
+                                                     TELLING_SHIFT_JITTERS * settings->jitter_ms;
     const float range_db = loudest->level_db - quietest->level_db;
     if (range_db >= GROWTH_RANGE_DB && !shifts && !grows(series, loudest, quietest)) {
         doubts |= ABR_REVIEW_NO_GROWTH;

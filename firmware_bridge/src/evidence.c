@@ -8,14 +8,15 @@
 #define SLOPE_SHARE 0.25f
 enum { LAGS = 24 };       /* of the autocorrelations; the later half is faded out */
 enum { FADE_POINTS = 8 }; /* at each end of a pattern */
+/* A pattern reaches this far around the key wave. */
 #define BEFORE_FIRST_WAVE_MS 0.5f
 #define BEFORE_EACH_LATER_WAVE_MS 0.65f
 #define AFTER_KEY_WAVE_MS 6.0f
-#define MAX_DROP_DB 60.0f
+#define MAX_DROP_DB 60.0f        /* a larger step allows no longer delay */
 #define NEAREST_SHARE 0.75f      /* of the false alarms goes to the nearest neighbour */
 #define POINTS_PER_FREEDOM 14.0f /* of a shape, for each degree of freedom in real noise */
 #define MIN_P_VALUE 1e-12f
-#define MAX_RATIO 1e4f
+#define MAX_RATIO 1e4f /* between a trace's noise and its RMS, either way */
 
 typedef struct slopes {
     int8_t *values; /* on the network's grid */
@@ -93,27 +94,30 @@ static abr_span allowed_delays(const abr_settings *settings, float louder_db) {
     const float jitter = settings->jitter_ms * settings->rate_hz / 1000.0f;
     const float longest = jitter * abr_usual_delay(abr_minf(abr_absf(louder_db), MAX_DROP_DB));
     const int32_t reach = abr_min(abr_ceil(longest), (int32_t)settings->length);
-    return louder_db > 0.0f ? (abr_span){-1, reach + 1} : (abr_span){-reach, 2};
+    /* One point in the wrong direction is allowed too. */
+    return louder_db > 0.0f ? (abr_span){.first = -1, .end = reach + 1}
+                            : (abr_span){.first = -reach, .end = 2};
 }
 
 /* Gives the chance that noise with the trace's spectrum matches the pattern as well. */
 static float test_match(const slopes *own, const slopes *pattern, abr_span delays, float *match) {
     const float variance = chance_covariance(own, pattern, 0);
     if (variance < 1.0f) return 1.0f;
-    const float z = (float)best_product(own, pattern, delays) / abr_sqrt(variance);
-    *match = z;
-    /* Each delay is another try: add the expected upward crossings of z (Rice 1945). */
+    const float z_score = (float)best_product(own, pattern, delays) / abr_sqrt(variance);
+    *match = z_score;
+    /* Each delay is another try: add the expected upward crossings of the score (Rice 1945). */
     const float radians = abr_sqrt(2.0f * (1.0f - chance_covariance(own, pattern, 1) / variance));
-    const float cycles = radians * (float)(delays.end - 1 - delays.first) / 6.28318531f;
-    const float height = abr_maxf(z, 0.0f);
-    return abr_minf(1.0f, abr_normal_tail(z) + cycles * abr_exp(-0.5f * height * height));
+    const float cycles = radians * (float)(delays.end - 1 - delays.first) / ABR_TWO_PI;
+    const float height = abr_maxf(z_score, 0.0f);
+    return abr_minf(1.0f, abr_normal_tail(z_score) + cycles * abr_exp(-0.5f * height * height));
 }
 
 /* An F test of the average against its repeats' scatter, through Fisher's z. */
 static float test_repeats(const abr_trace *trace) {
     const abr_span span = abr_shape_span(trace);
     const float freedom = (float)(span.end - span.first) / POINTS_PER_FREEDOM;
-    const float of_average = 1.0f / freedom, of_scatter = of_average / (float)trace->repeats;
+    const float of_average = 1.0f / freedom;
+    const float of_scatter = of_average / (float)trace->repeats;
     const float noise_share = abr_minf(trace->noise / trace->rms, MAX_RATIO);
     const float log_ratio = -abr_log(abr_maxf(noise_share, 1.0f / MAX_RATIO));
     const float mean = 0.5f * (of_scatter - of_average);
@@ -134,7 +138,9 @@ abr_evidence abr_weigh_evidence(const abr_settings *settings, const abr_trace *t
     take_slopes(settings, trace, &own);
     autocorrelate(&own);
     for (uint32_t i = 0; i < count; i++) {
-        const float share = count == 1 ? 1.0f : i == 0 ? NEAREST_SHARE : 1.0f - NEAREST_SHARE;
+        const float share = count == 1                   ? 1.0f
+                            : i == ABR_NEAREST_NEIGHBOUR ? NEAREST_SHARE
+                                                         : 1.0f - NEAREST_SHARE;
         take_pattern(settings, neighbours + i, &pattern);
         const abr_span delays = allowed_delays(settings, neighbours[i].louder_db);
         const float p_value = test_match(&own, &pattern, delays, evidence.matches + i);

@@ -5,7 +5,7 @@
 
 #include "trace.h"
 
-enum { ABR_NEIGHBOURS = 2 };
+enum { ABR_NEAREST_NEIGHBOUR, ABR_SECOND_NEIGHBOUR, ABR_NEIGHBOURS };
 
 typedef struct abr_neighbour {
     const abr_trace *trace;
@@ -23,7 +23,13 @@ typedef struct abr_evidence {
 abr_evidence abr_weigh_evidence(const abr_settings *settings, const abr_trace *trace,
                                 const abr_neighbour *neighbours, uint32_t count, int8_t *work);
 
+/* These limits are abr-edge's own. The networks' inputs depend on them. */
+#define ABR_USUAL_DELAY_JITTERS 0.4f
+#define ABR_USUAL_DELAY_JITTERS_PER_DB 0.12f
+
 /* How much later a wave may come at a level this much quieter, in units of the species' jitter. */
-static inline float abr_usual_delay(float drop_db) { return 0.4f + 0.12f * drop_db; }
+static inline float abr_usual_delay(float drop_db) {
+    return ABR_USUAL_DELAY_JITTERS + ABR_USUAL_DELAY_JITTERS_PER_DB * drop_db;
+}
 
 #endif

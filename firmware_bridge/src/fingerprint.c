@@ -1,17 +1,20 @@
 #include "maths.h"
 
+#include "bounds.h"
 #include "fingerprint.h"
 
-#define ROUNDING_RMS 0.3f /* of the step: rounding errors are uniform, so 1 / sqrt(12) */
-#define SLACK_COUNTS 1.2f /* for the fingerprints' own rounding, and for significant digits */
-#define SMALLEST_MEAN 1e-25f
-enum { STEP_SAMPLES = 256 };
+#define ROUNDING_RMS 0.3f      /* of the step: rounding errors are uniform, so 1 / sqrt(12) */
+#define SLACK_COUNTS 1.2f      /* for the fingerprints' own rounding, and for significant digits */
+#define SMALLEST_MEAN 1e-25f   /* under this, a waveform is flat and matches no other */
+#define PRINT_FROM_SHARE 0.25f /* of the shortest window */
+enum { STEP_SAMPLES = 256 };   /* in the middle of a waveform, searched for the smallest step */
 
 /* The smallest change from one sample to the next shows how coarsely they were rounded. */
 static float smallest_step(const abr_waveform *waveform) {
     const int32_t count = abr_min((int32_t)waveform->sample_count, STEP_SAMPLES);
     const int32_t first = ((int32_t)waveform->sample_count - count) / 2;
-    float step = FLT_MAX, previous = abr_sample_at(waveform->samples, waveform->format, first);
+    float step = FLT_MAX;
+    float previous = abr_sample_at(waveform->samples, waveform->format, first);
     for (int32_t i = first + 1; i < first + count; i++) {
         const float sample = abr_sample_at(waveform->samples, waveform->format, i);
         if (sample != previous) step = abr_minf(step, abr_absf(sample - previous));
@@ -24,8 +27,10 @@ static float smallest_step(const abr_waveform *waveform) {
  * past the stimulus artefact, which true replicates share. */
 static abr_span printed_span(const abr_settings *settings, abr_span span) {
     const float per_ms = abr_trace_per_ms(settings);
-    const int32_t first = abr_round((0.25f * settings->min_end_ms - settings->start_ms) * per_ms);
-    const int32_t end = abr_round((settings->min_end_ms - 0.5f - settings->start_ms) * per_ms);
+    const int32_t first =
+        abr_round((PRINT_FROM_SHARE * settings->min_end_ms - settings->start_ms) * per_ms);
+    const int32_t end =
+        abr_round((settings->min_end_ms - ABR_END_SLACK_MS - settings->start_ms) * per_ms);
     return (abr_span){abr_max(span.first, first), abr_min(span.end, end)};
 }
 
@@ -33,7 +38,8 @@ abr_fingerprint abr_take_fingerprint(const abr_settings *settings, const abr_wav
                                      const float *values, abr_span span, uint8_t slot) {
     const abr_span printed = printed_span(settings, span);
     const int32_t width = (printed.end - printed.first) / ABR_FINGERPRINT_BLOCKS;
-    float means[ABR_FINGERPRINT_BLOCKS] = {0}, middle = 0.0f, largest = 0.0f;
+    float means[ABR_FINGERPRINT_BLOCKS] = {0};
+    float middle = 0.0f, largest = 0.0f;
     for (int32_t block = 0; block < ABR_FINGERPRINT_BLOCKS; block++) {
         for (int32_t i = 0; i < width; i++)
             means[block] += values[printed.first + block * width + i];
@@ -46,7 +52,7 @@ abr_fingerprint abr_take_fingerprint(const abr_settings *settings, const abr_wav
     abr_fingerprint fingerprint = {.slot = slot};
     if (largest < SMALLEST_MEAN) return fingerprint;
     const float step = smallest_step(waveform);
-    fingerprint.unit = abr_maxf(largest / 127.0f, step / 255.0f);
+    fingerprint.unit = abr_maxf(largest / (float)INT8_MAX, step / (float)UINT8_MAX);
     fingerprint.step = (uint8_t)abr_round(step / fingerprint.unit);
     for (int32_t block = 0; block < ABR_FINGERPRINT_BLOCKS; block++) {
         fingerprint.means[block] = (int8_t)abr_round((means[block] - middle) / fingerprint.unit);
@@ -56,8 +62,8 @@ abr_fingerprint abr_take_fingerprint(const abr_settings *settings, const abr_wav
 
 static int differ_by_rounding(const abr_fingerprint *a, const abr_fingerprint *b) {
     if (a->unit == 0.0f || b->unit == 0.0f) return 0;
-    const float unit = abr_maxf(a->unit, b->unit), scale_a = a->unit / unit,
-                scale_b = b->unit / unit;
+    const float unit = abr_maxf(a->unit, b->unit);
+    const float scale_a = a->unit / unit, scale_b = b->unit / unit;
     const float step = abr_maxf(scale_a * (float)a->step, scale_b * (float)b->step);
     const float allowed = ROUNDING_RMS * step + SLACK_COUNTS;
     float distance = 0.0f;
@@ -73,6 +79,7 @@ int abr_file_fingerprint(abr_fingerprints known, const abr_fingerprint *fingerpr
         const abr_fingerprint *other = known.items + i;
         if (other->slot == fingerprint->slot && differ_by_rounding(other, fingerprint)) return 0;
     }
-    known.items[(*known.taken)++ % known.capacity] = *fingerprint;
+    const uint32_t place = (*known.taken)++ % known.capacity;
+    known.items[place] = *fingerprint;
     return 1;
 }

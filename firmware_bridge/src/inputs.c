@@ -4,6 +4,24 @@
 
 enum { OWN_CHANNEL, LOUDEST_CHANNEL, LOUDER_CHANNEL, TIME_CHANNEL };
 
+/* In the time channel, where nothing was recorded. Elsewhere it is a ramp from 0 to INT8_MAX. */
+enum { UNRECORDED_COUNTS = -64 };
+
+/* The threshold network's features are scaled to fill about -FEATURE_REACH to FEATURE_REACH. These
+ * scales are abr-edge's own. Each x_PER_UNIT is how much of x makes a feature of 1. */
+#define FEATURE_REACH 2.0f
+#define FEATURE_RANGE (2.0f * FEATURE_REACH)
+#define FEATURE_COUNTS_PER_UNIT 64.0f /* in the int8 tensor */
+#define LOGITS_PER_UNIT 4.0f
+#define PROMINENCE_PER_UNIT 2.0f /* the key wave's amplitude over the trace's RMS */
+#define MATCH_PER_UNIT 2.5f      /* standard deviations of chance */
+#define STEP_DB_PER_UNIT 24.0f
+#define STEP_OFFSET 0.5f         /* so that the step is never 0, which tells a row from padding */
+#define NEIGHBOUR_SIZE_GAIN 8.0f /* for a share of two levels' RMS; equal sizes give 0 */
+
+#define MAX_NOISE_SHARE 100.0f  /* of the trace's RMS */
+#define HALF_TRUST_REPEATS 0.5f /* with this many repeats, their agreement would count half */
+
 static void fill_channel(abr_series *series, const abr_entry *entry, int8_t *channel) {
     const abr_settings *settings = abr_series_settings(series);
     const int8_t *shape = abr_trace_shape(settings, abr_series_trace(series, entry));
@@ -21,13 +39,14 @@ static void fill_version_1_channel(abr_series *series, const abr_trace *trace, i
     }
 }
 
-/* A ramp from 0 to 127, and -64 where nothing was recorded. */
 static void fill_time_channel(int32_t length, abr_span span, int8_t *channel) {
-    const float ramp = 127.0f / (float)length;
+    const float counts_per_point = (float)INT8_MAX / (float)length;
     for (int32_t i = 0; i < length; i++) {
-        const int32_t recorded = (i >= span.first) & (i < span.end);
+        const int32_t is_recorded = (i >= span.first) & (i < span.end);
+        const int32_t ramp = abr_round((float)i * counts_per_point);
+        /* The ramp if recorded, else UNRECORDED_COUNTS, with no branch. */
         channel[i * ABR_WAVEFORM_CHANNELS] =
-            (int8_t)(recorded * (abr_round((float)i * ramp) + 64) - 64);
+            (int8_t)(is_recorded * (ramp - UNRECORDED_COUNTS) + UNRECORDED_COUNTS);
     }
 }
 
@@ -49,9 +68,18 @@ void abr_waveform_input(abr_series *series, uint32_t index, int8_t *input) {
 
 /* From -1 where repeats show only noise, to 1 where they agree; 0 with none to compare. */
 static float replication(const abr_trace *trace) {
-    const float noise = abr_minf(trace->noise / trace->rms, 100.0f);
-    const float doubled = 2.0f * noise * noise, repeats = (float)trace->repeats;
-    return (1.0f - doubled) / (1.0f + doubled) * repeats / (repeats + 0.5f);
+    const float noise_share = abr_minf(trace->noise / trace->rms, MAX_NOISE_SHARE);
+    const float doubled = 2.0f * noise_share * noise_share;
+    const float repeats = (float)trace->repeats;
+    return (1.0f - doubled) / (1.0f + doubled) * repeats / (repeats + HALF_TRUST_REPEATS);
+}
+
+/* Spreads 0 to 1 over a feature's range. */
+static inline float share_feature(float share) { return share * FEATURE_RANGE - FEATURE_REACH; }
+
+static inline int8_t feature_counts(float feature) {
+    const float counts = feature * FEATURE_COUNTS_PER_UNIT;
+    return (int8_t)abr_round(abr_minf(abr_maxf(counts, -(float)INT8_MAX), (float)INT8_MAX));
 }
 
 static void fill_row(abr_series *series, uint32_t index, float smallest_rms, int8_t *row) {
@@ -61,28 +89,31 @@ static void fill_row(abr_series *series, uint32_t index, float smallest_rms, int
     const abr_trace *trace = abr_series_trace(series, entry);
     const float loudest_rms = abr_series_trace(series, entries)->rms;
     const float louder_rms = abr_series_trace(series, louder)->rms;
-    const float position = entry->marks.positions[settings->key_wave][0];
-    const float louder_position = louder->marks.positions[settings->key_wave][0];
-    /* Each is scaled to fill about -2 to 2. The step is never 0, which tells a row from padding. */
+    const float position = entry->marks.positions[settings->key_wave][ABR_HOTTEST];
+    const float louder_position = louder->marks.positions[settings->key_wave][ABR_HOTTEST];
     const float features[ABR_FEATURE_COUNT] = {
-        [ABR_FEATURE_REPLICATION] = replication(trace) * 2.0f,
-        [ABR_FEATURE_RESPONSE] = entry->marks.logits[ABR_LOGIT_RESPONSE] / 4.0f,
-        [ABR_FEATURE_INVERTED] = entry->marks.logits[ABR_LOGIT_INVERTED] / 4.0f,
+        [ABR_FEATURE_REPLICATION] = replication(trace) * FEATURE_REACH,
+        [ABR_FEATURE_RESPONSE] = entry->marks.logits[ABR_LOGIT_RESPONSE] / LOGITS_PER_UNIT,
+        [ABR_FEATURE_INVERTED] = entry->marks.logits[ABR_LOGIT_INVERTED] / LOGITS_PER_UNIT,
         [ABR_FEATURE_FOCUS] = entry->marks.focus * 2.0f - 1.0f,
-        [ABR_FEATURE_LATENCY] = position / (float)settings->length * 4.0f - 2.0f,
+        [ABR_FEATURE_LATENCY] = share_feature(position / (float)settings->length),
         [ABR_FEATURE_DELAY] = (position - louder_position) / (float)ABR_MAX_DELAY,
-        [ABR_FEATURE_UNSHIFTED_LIKENESS] = entry->likeness.unshifted * 2.0f,
-        [ABR_FEATURE_LIKENESS] = entry->likeness.shifted * 2.0f,
-        [ABR_FEATURE_SLOPE_LIKENESS] = entry->likeness.slopes * 2.0f,
-        [ABR_FEATURE_SIZE] = trace->rms / (trace->rms + loudest_rms) * 4.0f - 2.0f,
-        [ABR_FEATURE_PROMINENCE] = entry->marks.key_amplitude / trace->rms / 2.0f - 2.0f,
-        [ABR_FEATURE_STEP] = (louder->level_db - entry->level_db) / 24.0f + 0.5f,
-        [ABR_FEATURE_MATCH] = entry->evidence.matches[0] / 2.5f,
-        [ABR_FEATURE_SECOND_MATCH] = entry->evidence.matches[1] / 2.5f,
-        [ABR_FEATURE_SIZE_OVER_SMALLEST] = 2.0f - smallest_rms / trace->rms * 4.0f,
-        [ABR_FEATURE_SIZE_AGAINST_LOUDER] = trace->rms / (trace->rms + louder_rms) * 8.0f - 4.0f};
+        [ABR_FEATURE_UNSHIFTED_LIKENESS] = entry->likeness.unshifted * FEATURE_REACH,
+        [ABR_FEATURE_LIKENESS] = entry->likeness.shifted * FEATURE_REACH,
+        [ABR_FEATURE_SLOPE_LIKENESS] = entry->likeness.slopes * FEATURE_REACH,
+        [ABR_FEATURE_SIZE] = share_feature(trace->rms / (trace->rms + loudest_rms)),
+        [ABR_FEATURE_PROMINENCE] =
+            entry->marks.key_amplitude / trace->rms / PROMINENCE_PER_UNIT - FEATURE_REACH,
+        [ABR_FEATURE_STEP] = (louder->level_db - entry->level_db) / STEP_DB_PER_UNIT + STEP_OFFSET,
+        [ABR_FEATURE_MATCH] = entry->evidence.matches[ABR_NEAREST_NEIGHBOUR] / MATCH_PER_UNIT,
+        [ABR_FEATURE_SECOND_MATCH] = entry->evidence.matches[ABR_SECOND_NEIGHBOUR] / MATCH_PER_UNIT,
+        [ABR_FEATURE_SIZE_OVER_SMALLEST] =
+            FEATURE_REACH - smallest_rms / trace->rms * FEATURE_RANGE,
+        [ABR_FEATURE_SIZE_AGAINST_LOUDER] =
+            trace->rms / (trace->rms + louder_rms) * NEIGHBOUR_SIZE_GAIN -
+            0.5f * NEIGHBOUR_SIZE_GAIN};
     for (uint32_t i = 0; i < abr_feature_count(series->engine.pack); i++) {
-        row[i] = (int8_t)abr_round(abr_minf(abr_maxf(features[i] * 64.0f, -127.0f), 127.0f));
+        row[i] = feature_counts(features[i]);
     }
 }
 

@@ -8,7 +8,8 @@
 #define BINS_BEFORE 48.0f
 #define BINS_AFTER 32.0f /* some exports end in values that are no samples */
 #define BASELINE_MS 2.0f
-enum { MIN_BINS = 12, MIN_BASELINE_BINS = 6, SLOW_BINS = 16 };
+enum { MIN_BINS = 12, MIN_BASELINE_BINS = 6 }; /* a shorter margin counts as not recorded */
+enum { SLOW_BINS = 16 };                       /* about this many share one fitted line */
 
 static float bin_samples(const abr_settings *settings, const abr_waveform *waveform) {
     return abr_maxf(1.0f, BIN_POINTS * waveform->sample_rate_hz / settings->rate_hz);
@@ -40,9 +41,10 @@ float abr_variance_about_line(const float *values, int32_t count) {
         moment += values[i] * (float)(2 * i - count + 1);
         squares += values[i] * values[i];
     }
-    const float n = (float)count;
-    const float of_line = (sum * sum + 3.0f * moment * moment / (n * n - 1.0f)) / n;
-    return abr_maxf(squares - of_line, 0.0f) / (n - 2.0f);
+    const float length = (float)count;
+    /* The line's own sum of squares. The moment's weights have squares that sum to n(n^2 - 1)/3. */
+    const float of_line = (sum * sum + 3.0f * moment * moment / (length * length - 1.0f)) / length;
+    return abr_maxf(squares - of_line, 0.0f) / (length - 2.0f);
 }
 
 /* Of the samples in the span. Each few bins lose their own line, which takes slow waves out. */
@@ -76,10 +78,12 @@ static abr_span span_ending_at(const abr_waveform *waveform, float time_ms, floa
 
 abr_margins abr_measure_margins(const abr_settings *settings, const abr_waveform *waveform,
                                 float *work) {
-    const float width = bin_samples(settings, waveform), longest = BINS_BEFORE * width;
+    const float width = bin_samples(settings, waveform);
+    const float longest = BINS_BEFORE * width;
     const float baseline_samples = BASELINE_MS * (waveform->sample_rate_hz / 1000.0f);
     const float end_ms = settings->start_ms + 1000.0f * (float)settings->length / settings->rate_hz;
-    const int32_t end = samples_before(waveform, end_ms), count = (int32_t)waveform->sample_count;
+    const int32_t end = samples_before(waveform, end_ms);
+    const int32_t count = (int32_t)waveform->sample_count;
     const abr_span before = span_ending_at(waveform, LAST_QUIET_MS, longest);
     const abr_span baseline = span_ending_at(waveform, 0.0f, abr_minf(baseline_samples, longest));
     const abr_span after = {end, abr_min(end + abr_floor(BINS_AFTER * width), count)};

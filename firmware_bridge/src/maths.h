@@ -24,6 +24,17 @@
 #pragma GCC optimize("fp-contract=off")
 #endif
 
+#define ABR_PI 3.14159265f
+#define ABR_TWO_PI 6.28318531f
+#define ABR_LN_2 0.693147181f
+#define ABR_LOG2_E 1.44269504f
+
+/* The bits of an IEEE 754 float. */
+enum { ABR_MANTISSA_BITS = 23, ABR_EXPONENT_BIAS = 127 };
+#define ABR_MANTISSA_MASK 0x007FFFFFu
+#define ABR_BITS_OF_ONE 0x3F800000u
+#define ABR_BITS_OF_NAN 0x7FC00000u
+
 static inline int32_t abr_min(int32_t a, int32_t b) { return a < b ? a : b; }
 static inline int32_t abr_max(int32_t a, int32_t b) { return a > b ? a : b; }
 static inline int32_t abr_clamp(int32_t x, int32_t low, int32_t high) {
@@ -43,10 +54,13 @@ static inline float abr_from_bits(uint32_t bits) {
     return x;
 }
 
-static inline float abr_nan(void) { return abr_from_bits(0x7FC00000u); }
+static inline float abr_nan(void) { return abr_from_bits(ABR_BITS_OF_NAN); }
 
 /* To the nearest integer, ties to even, for |x| < 2^22: the sum has no fraction bits left. */
-static inline int32_t abr_round(float x) { return (int32_t)(x + 12582912.0f) - 12582912; }
+static inline int32_t abr_round(float x) {
+    const int32_t large = 3 << (ABR_MANTISSA_BITS - 1); /* 1.5 * 2^23 */
+    return (int32_t)(x + (float)large) - large;
+}
 
 static inline int32_t abr_floor(float x) {
     const int32_t whole = (int32_t)x;
@@ -57,39 +71,52 @@ static inline int32_t abr_ceil(float x) { return -abr_floor(-x); }
 
 /* Newton's method from a guess that halves the exponent. */
 static inline float abr_sqrt(float x) {
+    const int newton_steps = 3;
     uint32_t bits;
     if (x < FLT_MIN) return 0.0f;
     memcpy(&bits, &x, sizeof bits);
-    float root = abr_from_bits((bits >> 1) + 0x1FC00000u);
-    for (int step = 0; step < 3; step++) root = 0.5f * (root + x / root);
+    float root = abr_from_bits((bits >> 1) + (ABR_BITS_OF_ONE >> 1));
+    for (int step = 0; step < newton_steps; step++) root = 0.5f * (root + x / root);
     return root;
 }
 
 /* e^x for x <= 0, to five digits: a power of two times a Taylor series in the remainder. */
 static inline float abr_exp(float x) {
-    x = abr_maxf(x, -60.0f);
-    const int32_t twos = abr_round(x * 1.44269504f);
-    const float r = x - (float)twos * 0.693147181f;
-    const float series =
-        1.0f +
-        r * (1.0f + r * (0.5f + r * (0.166666667f + r * (0.0416666667f + r * 0.00833333333f))));
-    return series * abr_from_bits((uint32_t)(twos + 127) << 23);
+    const float lowest_x = -60.0f; /* the result stays a normal float */
+    x = abr_maxf(x, lowest_x);
+    const int32_t twos = abr_round(x * ABR_LOG2_E);
+    const float rest = x - (float)twos * ABR_LN_2;
+    /* The coefficients are 1 / n!, from n = 5 down. */
+    float series = 0.0416666667f + rest * 0.00833333333f;
+    series = 0.166666667f + rest * series;
+    series = 0.5f + rest * series;
+    series = 1.0f + rest * series;
+    series = 1.0f + rest * series;
+    return series * abr_from_bits((uint32_t)(twos + ABR_EXPONENT_BIAS) << ABR_MANTISSA_BITS);
 }
 
 /* ln x for a normal x > 0, to four digits: the exponent, and a series in the mantissa. */
 static inline float abr_log(float x) {
     uint32_t bits;
     memcpy(&bits, &x, sizeof bits);
-    const float mantissa = abr_from_bits((bits & 0x007FFFFFu) | 0x3F800000u);
-    const float r = (mantissa - 1.0f) / (mantissa + 1.0f), r2 = r * r;
-    const float series = 2.0f * r * (1.0f + r2 * (0.333333333f + r2 * (0.2f + r2 * 0.142857143f)));
-    return (float)((int32_t)(bits >> 23) - 127) * 0.693147181f + series;
+    const float mantissa = abr_from_bits((bits & ABR_MANTISSA_MASK) | ABR_BITS_OF_ONE);
+    const float ratio = (mantissa - 1.0f) / (mantissa + 1.0f);
+    const float square = ratio * ratio;
+    /* 2 atanh(ratio): the coefficients are 1, 1/3, 1/5 and 1/7. */
+    const float series =
+        2.0f * ratio * (1.0f + square * (0.333333333f + square * (0.2f + square * 0.142857143f)));
+    const int32_t twos = (int32_t)(bits >> ABR_MANTISSA_BITS) - ABR_EXPONENT_BIAS;
+    return (float)twos * ABR_LN_2 + series;
 }
 
 /* The chance that a standard normal variable exceeds z (Borjesson and Sundberg 1979; to 0.3%). */
 static inline float abr_normal_tail(float z) {
-    const float density = 0.398942280f * abr_exp(-0.5f * z * z);
-    const float tail = density / (0.661f * abr_absf(z) + 0.339f * abr_sqrt(z * z + 5.51f));
+    const float peak_density = 0.398942280f; /* 1 / sqrt(2 pi) */
+    /* The constants of their fit. The two shares add up to 1. */
+    const float linear_share = 0.661f, root_share = 0.339f, root_offset = 5.51f;
+    const float density = peak_density * abr_exp(-0.5f * z * z);
+    const float tail =
+        density / (linear_share * abr_absf(z) + root_share * abr_sqrt(z * z + root_offset));
     return z >= 0.0f ? tail : 1.0f - tail;
 }
 

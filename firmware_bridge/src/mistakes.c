@@ -6,11 +6,13 @@ enum { AGREEING_LEVELS = 3 }; /* neighbours whose logits are summed, so that one
 #define AGREEING_LOGIT 1.0f
 #define LATEST_START_SHARE 0.3f /* of the shortest window: no recorder waits longer to start */
 #define LOUD_MARGIN 2.0f        /* times the window's RMS, which noise does not reach */
-#define REPEATS_P_VALUE 0.002f
-#define SUSPECT_P_VALUE 0.035f
-#define SUSPECT_LOGIT (-1.5f)
-#define SUSPECT_LIKENESS 0.55f
-#define ALIKE 0.7f /* a correlation that noise does not reach three times running */
+#define REPEATS_P_VALUE 0.002f  /* two levels under this show that something repeats */
+#define ALIKE 0.7f              /* a correlation that noise does not reach three times running */
+#define DWARFING_RATIO 2.0f     /* times the loudest level's RMS */
+/* Any of these makes a series with no response suspect. */
+#define SUSPECT_P_VALUE 0.035f /* of one of the loudest levels */
+#define SUSPECT_LOGIT (-1.5f)  /* of `mistimed`, at any level */
+#define SUSPECT_LIKENESS 0.55f /* of the two loudest levels' slopes */
 
 /* The largest sum of one of the waveform network's logits over neighbouring levels. */
 static float strongest_run(abr_series *series, uint32_t logit) {
@@ -77,7 +79,7 @@ uint32_t abr_find_mistakes(abr_series *series) {
 
 uint32_t abr_signs_of_hearing(abr_series *series) {
     const abr_entry *entries = abr_series_entries(series);
-    const float large_rms = 2.0f * abr_series_trace(series, entries)->rms;
+    const float large_rms = DWARFING_RATIO * abr_series_trace(series, entries)->rms;
     uint32_t signs = relative_margins(series).after > LOUD_MARGIN ? ABR_REVIEW_TIME_ZERO : 0;
     uint32_t alike = 0, repeating = 0;
     for (const abr_entry *entry = entries; entry < entries + series->usable; entry++) {

@@ -2,7 +2,7 @@
 
 #include "model.h"
 
-#define MODEL_MAGIC 0x4C444F4Du
+#define MODEL_MAGIC 0x4C444F4Du /* "MODL" */
 
 typedef char engine_fits_the_handle[sizeof(abr_engine) <= sizeof(abr_model) ? 1 : -1];
 

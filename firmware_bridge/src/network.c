@@ -29,7 +29,7 @@ ABR_TILE void run_add(const abr_layer *layer, uint8_t *arena) {
         /* 16-bit steps, so that compilers vectorise it with any instruction set. */
         int16_t sum = (int16_t)(left[i] + right[i] + offset);
         sum = sum < floor ? floor : sum;
-        output[i] = (uint8_t)(sum > 255 ? 255 : sum);
+        output[i] = (uint8_t)(sum > UINT8_MAX ? UINT8_MAX : sum);
     }
 }
 
@@ -37,7 +37,7 @@ ABR_TILE void run_network(const abr_network *network, abr_kernel *kernel, uint8_
                           const int8_t *input, float *output) {
     uint8_t *first = arena + network->input;
     for (uint32_t i = 0, count = network->input_count; i < count; i++) {
-        first[i] = (uint8_t)(input[i] + 128);
+        first[i] = (uint8_t)(input[i] + ABR_UNSIGNED_OFFSET);
     }
     for (uint32_t i = 0; i < network->layer_count; i++) {
         const abr_layer *layer = abr_network_layers(network) + i;

@@ -11,6 +11,7 @@ enum {
     MAX_BIAS = 1 << 30,
     MAX_SHIFT = 14
 };
+#define MAX_OUTPUT_SCALE 32.0f /* the real value of one count */
 
 static int in_arena(const abr_network *network, uint64_t place, uint64_t size) {
     return place <= network->arena_size && size <= network->arena_size - place;
@@ -28,9 +29,10 @@ static int block_is_valid(const abr_block *block) {
 }
 
 static int conv_is_valid(const abr_network *network, const abr_layer *layer, uint32_t size) {
-    if (layer->groups == 0 || layer->groups > MAX_GROUPS || layer->input_zero > 255) return 0;
-    if (layer->pad_before > layer->input || layer->operand % 4) return 0;
-    const uint64_t read = (uint64_t)(layer->rows - 1) * layer->row_step + 4 * layer->groups;
+    if (layer->groups == 0 || layer->groups > MAX_GROUPS || layer->input_zero > UINT8_MAX) return 0;
+    if (layer->pad_before > layer->input || layer->operand % sizeof(int32_t)) return 0;
+    const uint64_t read =
+        (uint64_t)(layer->rows - 1) * layer->row_step + ABR_GROUP_INPUTS * layer->groups;
     if (!in_arena(network, layer->input - layer->pad_before, read) ||
         !in_arena(network, layer->input, (uint64_t)layer->input_size + layer->pad_after)) {
         return 0;
@@ -47,10 +49,10 @@ static int conv_is_valid(const abr_network *network, const abr_layer *layer, uin
 static int layer_is_valid(const abr_network *network, const abr_layer *layer, uint32_t size) {
     const uint64_t written = (uint64_t)layer->rows * layer->channels;
     if (written == 0 || !in_arena(network, layer->output, written)) return 0;
-    if (layer->output_zero > 255 || layer->output_floor > 255) return 0;
+    if (layer->output_zero > UINT8_MAX || layer->output_floor > UINT8_MAX) return 0;
     if (layer->kind == ABR_LAYER_CONV) return conv_is_valid(network, layer, size);
     return layer->kind == ABR_LAYER_ADD && layer->input_size == written &&
-           layer->input_zero <= 2 * 255 && in_arena(network, layer->input, written) &&
+           layer->input_zero <= 2 * UINT8_MAX && in_arena(network, layer->input, written) &&
            in_arena(network, layer->operand, written);
 }
 
@@ -67,8 +69,8 @@ int abr_network_is_valid(const abr_network *network, uint32_t size, uint32_t inp
     uint32_t produced = 0;
     for (int i = 0; i < ABR_MAX_OUTPUTS; i++) {
         const abr_output *tensor = &network->outputs[i];
-        if (!in_arena(network, tensor->place, tensor->count) || tensor->zero > 255) return 0;
-        if (!abr_within(tensor->scale, 0.0f, 32.0f)) return 0;
+        if (!in_arena(network, tensor->place, tensor->count) || tensor->zero > UINT8_MAX) return 0;
+        if (!abr_within(tensor->scale, 0.0f, MAX_OUTPUT_SCALE)) return 0;
         produced += tensor->count;
     }
     return produced == output_count;

@@ -2,13 +2,14 @@
 
 #include "noise.h"
 
-enum { STRETCH_POINTS = 32, STRETCH_STEP = 8 };
+enum { STRETCH_POINTS = 32, STRETCH_STEP = 8 }; /* on the network's grid */
 /* On noise alone, a short stretch without its line reads low by these factors. The quietest of
  * several reads lower still. */
 #define MARGIN_BIAS 1.5f
 #define BASELINE_BIAS 1.7f
 #define QUIETEST_STRETCH_BIAS 2.1f
-#define ROUNDING_VARIANCE 0.083f /* of a shape's counts, which hides any less noise */
+#define ROUNDING_VARIANCE 0.083f /* 1/12, from rounding a shape: it hides any less noise */
+#define BASELINE_ADVANTAGE 2.0f  /* how many times quieter a baseline must be to be preferred */
 
 /* A response does not fill the window, so its quietest stretch is nearly all noise. */
 static float quietest_stretch_rms(const abr_settings *settings, const abr_trace *trace) {
@@ -28,7 +29,9 @@ static float quietest_stretch_rms(const abr_settings *settings, const abr_trace 
 static float noise_within(const abr_settings *settings, const abr_trace *trace) {
     const float of_stretch = QUIETEST_STRETCH_BIAS * quietest_stretch_rms(settings, trace);
     const float of_baseline = BASELINE_BIAS * trace->margins.baseline;
-    return of_baseline > 0.0f && 2.0f * of_baseline < of_stretch ? of_baseline : of_stretch;
+    const int prefers_baseline =
+        of_baseline > 0.0f && BASELINE_ADVANTAGE * of_baseline < of_stretch;
+    return prefers_baseline ? of_baseline : of_stretch;
 }
 
 float abr_measure_noise(const abr_settings *settings, const abr_trace *trace) {

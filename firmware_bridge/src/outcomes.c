@@ -6,18 +6,20 @@
  * the sure logit and this much more. Noise under a response does so about 3 times in 100. */
 #define THRESHOLD_STRENGTH 2.0f
 #define THRESHOLD_P_VALUE 0.15f
-#define SWAMPED 1.7f /* times the RMS of both louder levels */
-#define SWAMPED_P_VALUE 0.001f
-#define RESPONSE_P_VALUE 0.2f /* between two responses, less is enough */
-#define ABSENT_LOGIT (-1.0f)
-#define OWN_ABSENT_LOGIT 0.5f
-#define VERY_QUIET_SHARE 0.3f /* of the quietest response's RMS */
-#define ABSENT_P_VALUE 0.01f  /* under this, something repeats */
-#define NOISIER 1.5f          /* than the quietest response's RMS: that response could hide in it */
+#define SWAMPED 1.7f           /* times the RMS of both louder levels */
+#define SWAMPED_P_VALUE 0.001f /* at or under this, even so large a trace counts */
+#define RESPONSE_P_VALUE 0.2f  /* between two responses, less is enough */
+#define ABSENT_LOGIT (-1.0f)   /* the threshold network's: a probability of 0.27 */
+#define OWN_ABSENT_LOGIT 0.5f  /* the waveform network's: more is a hint of a response */
+#define VERY_QUIET_SHARE 0.3f  /* of the quietest response's RMS */
+#define ABSENT_P_VALUE 0.01f   /* under this, something repeats */
+#define NOISIER 1.5f /* than the quietest response's RMS: that response could hide in it */
 /* A deaf ear's window must reach this far into the model's: 9.3 ms for people, past a Wave V that
  * is near its threshold. */
 #define DEAF_WINDOW_SHARE 0.44f
-#define DELAY_SHARE 0.5f /* of the longest usual delay: the typical one */
+#define DELAY_SHARE 0.5f          /* of the longest usual delay: the typical one */
+#define MAX_DROP_CLOSE_STEPS 2.0f /* times close_db: a larger drop needs no longer window */
+#define NEEDED_FALL_SHARE 0.5f    /* of the key wave's trough_ms must lie in the window */
 
 static float own_logit(const abr_entry *entry) { return entry->marks.logits[ABR_LOGIT_RESPONSE]; }
 
@@ -37,7 +39,8 @@ static int is_swamped(abr_series *series, const abr_entry *entry) {
 
 int abr_can_be_threshold(abr_series *series, const abr_entry *entry) {
     const abr_settings *settings = abr_series_settings(series);
-    const float logit = entry->logits[ABR_LEVEL_RESPONSE], p_value = entry->evidence.p_value;
+    const float logit = entry->logits[ABR_LEVEL_RESPONSE];
+    const float p_value = entry->evidence.p_value;
     const int has_own_evidence =
         p_value <= THRESHOLD_P_VALUE || own_logit(entry) >= settings->sure_logit;
     const float strength = logit - abr_log(abr_maxf(p_value, FLT_MIN));
@@ -60,9 +63,10 @@ static int window_is_short(abr_series *series, const abr_entry *entry, const abr
     const abr_settings *settings = abr_series_settings(series);
     const float end = (float)abr_shape_span(abr_series_trace(series, entry)).end;
     if (!heard) return end < DEAF_WINDOW_SHARE * (float)settings->length;
-    const float drop_db = abr_minf(heard->level_db - entry->level_db, 2.0f * settings->close_db);
+    const float drop_db =
+        abr_minf(heard->level_db - entry->level_db, MAX_DROP_CLOSE_STEPS * settings->close_db);
     const float delay_ms = DELAY_SHARE * abr_usual_delay(drop_db) * settings->jitter_ms;
-    const float needed_ms = delay_ms + 0.5f * settings->trough_ms[settings->key_wave];
+    const float needed_ms = delay_ms + NEEDED_FALL_SHARE * settings->trough_ms[settings->key_wave];
     return abr_position_ms(settings, end) <
            abr_position_ms(settings, abr_key_position(settings, heard)) + needed_ms;
 }

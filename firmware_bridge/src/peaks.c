@@ -37,7 +37,7 @@ static float weigh_candidate(const heat_map *map, int32_t point, abr_candidate *
         heat += weight;
         moment += weight * (float)(i - point);
     }
-    *candidate = (abr_candidate){(float)point + moment / heat, -here};
+    *candidate = (abr_candidate){.position = (float)point + moment / heat, .cost = -here};
     return heat;
 }
 
@@ -58,7 +58,7 @@ static float find_candidates(heat_map map, abr_candidate *best) {
             if (rank < ABR_CANDIDATES) best[rank] = best[rank - 1];
         }
         if (rank < ABR_CANDIDATES) best[rank] = found;
-        if (rank == 0) hottest = heat;
+        if (rank == ABR_HOTTEST) hottest = heat;
     }
     return hottest / total;
 }
@@ -74,7 +74,8 @@ static float read_position(const abr_settings *settings, heat_map map, abr_candi
 /* People mark the visible peak, so climb to it if it is near. A shoulder keeps its mark. */
 static float snap_to_peak(const abr_trace *trace, float position, float reach) {
     int32_t point = abr_clamp(abr_round(position), trace->span.first + 1, trace->span.end - 2);
-    float before = abr_trace_smoothed(trace, point - 1), here = abr_trace_smoothed(trace, point);
+    float before = abr_trace_smoothed(trace, point - 1);
+    float here = abr_trace_smoothed(trace, point);
     float after = abr_trace_smoothed(trace, point + 1);
     while (before > here || after > here) {
         const int32_t step = after > before ? 1 : -1;
@@ -82,9 +83,17 @@ static float snap_to_peak(const abr_trace *trace, float position, float reach) {
         if (point <= trace->span.first || point >= trace->span.end - 1) return position;
         if (abr_absf((float)point - position) > reach + 1.0f) return position;
         const float next = abr_trace_smoothed(trace, point + step);
-        if (step > 0) before = here, here = after, after = next;
-        else after = here, here = before, before = next;
+        if (step > 0) {
+            before = here;
+            here = after;
+            after = next;
+        } else {
+            after = here;
+            here = before;
+            before = next;
+        }
     }
+    /* The top of the parabola through the three points. */
     const float curvature = (here - before) + (here - after);
     const float peak =
         (float)point + (curvature > 0.0f ? 0.5f * (after - before) / curvature : 0.0f);
@@ -98,7 +107,8 @@ static abr_wave measure_wave(const abr_settings *settings, const abr_trace *trac
                              float grid_position) {
     const int16_t *points = abr_trace_points(trace);
     const float per_ms = abr_trace_per_ms(settings);
-    const float position = snap_to_peak(trace, 2.0f * grid_position, settings->snap_ms * per_ms);
+    const float position =
+        snap_to_peak(trace, ABR_POINTS_PER_SHAPE_POINT * grid_position, settings->snap_ms * per_ms);
     const int32_t last = trace->span.end - 1;
     const int32_t before = abr_clamp(abr_floor(position), trace->span.first, last - 1);
     const int32_t peak = before + (points[before + 1] > points[before]);
@@ -117,7 +127,9 @@ static abr_wave measure_wave(const abr_settings *settings, const abr_trace *trac
 static float keep_candidates(const abr_settings *settings, heat_map map, uint32_t wave,
                              abr_marks *marks) {
     abr_candidate best[ABR_CANDIDATES];
-    for (int rank = 0; rank < ABR_CANDIDATES; rank++) best[rank] = (abr_candidate){0.0f, FLT_MAX};
+    for (int rank = 0; rank < ABR_CANDIDATES; rank++) {
+        best[rank] = (abr_candidate){.position = 0.0f, .cost = FLT_MAX};
+    }
     const float focus = settings->heat_length == 1 ? read_position(settings, map, best)
                                                    : find_candidates(map, best);
     for (int rank = 0; rank < ABR_CANDIDATES; rank++) {
@@ -132,13 +144,17 @@ static float keep_candidates(const abr_settings *settings, heat_map map, uint32_
 void abr_find_marks(const abr_pack *pack, const abr_trace *trace, const float *output,
                     abr_marks *marks) {
     const abr_settings *settings = &pack->settings;
-    const uint32_t channels = abr_wave_channel(settings, ABR_WAVE_COUNT), key = settings->key_wave;
+    const uint32_t channels = abr_wave_channel(settings, ABR_WAVE_COUNT);
+    const uint32_t key = settings->key_wave;
     const float *logits = output + settings->heat_length * channels;
     *marks = (abr_marks){.logits[ABR_LOGIT_MISTIMED] = ABR_NEVER_LOGIT};
     memcpy(marks->logits, logits, abr_logit_count(pack) * sizeof *logits);
     for (uint32_t wave = 0, channel = 0; wave < ABR_WAVE_COUNT; wave++) {
         if (!(settings->waves >> wave & 1u)) continue;
-        const heat_map map = {output + channel, (int32_t)channels, abr_shape_span(trace), -FLT_MAX};
+        const heat_map map = {.logits = output + channel,
+                              .stride = (int32_t)channels,
+                              .span = abr_shape_span(trace),
+                              .top = -FLT_MAX};
         const float logit = logits[abr_logit_count(pack) + channel++];
         if (wave != key && logit <= 0.0f) continue;
         const float focus = keep_candidates(settings, map, wave, marks);
@@ -148,7 +164,7 @@ void abr_find_marks(const abr_pack *pack, const abr_trace *trace, const float *o
         if (wave == key) {
             marks->focus = focus;
             marks->key_amplitude =
-                measure_wave(settings, trace, wave, marks->positions[wave][0]).amplitude;
+                measure_wave(settings, trace, wave, marks->positions[wave][ABR_HOTTEST]).amplitude;
         }
     }
 }

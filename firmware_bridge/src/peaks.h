@@ -5,6 +5,7 @@
 #include "trace.h"
 
 enum { ABR_CANDIDATES = 3 };
+enum { ABR_HOTTEST = 0 }; /* the index of the first candidate */
 enum { ABR_COST_STEPS = 32, ABR_NO_CANDIDATE = 255 };
 
 /* What the waveform network made of one level, before the other levels have their say. */

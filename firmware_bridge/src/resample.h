@@ -9,16 +9,19 @@ typedef struct abr_span {
     int32_t first, end;
 } abr_span;
 
+/* The trace grid is this much finer than the network's. The filters rely on the value. */
+enum { ABR_POINTS_PER_SHAPE_POINT = 2 };
+
 static inline int32_t abr_trace_length(const abr_settings *settings) {
-    return 2 * (int32_t)settings->length;
+    return ABR_POINTS_PER_SHAPE_POINT * (int32_t)settings->length;
 }
 
 static inline float abr_trace_per_ms(const abr_settings *settings) {
-    return settings->rate_hz / 500.0f;
+    return settings->rate_hz / (1000.0f / ABR_POINTS_PER_SHAPE_POINT);
 }
 
 static inline uint32_t abr_sample_size(uint32_t format) {
-    return format == ABR_FORMAT_INT16 ? 2 : 4;
+    return format == ABR_FORMAT_INT16 ? sizeof(int16_t) : sizeof(int32_t);
 }
 
 static inline float abr_sample_at(const void *samples, uint32_t format, int32_t index) {

@@ -2,6 +2,8 @@
 
 #include "analysis.h"
 
+#define KNOWN_STEP_DB 20.0f /* between the pack's known waveforms */
+
 typedef struct witness {
     abr_series *series;
     uint32_t digest;
@@ -19,7 +21,7 @@ static int32_t run_and_digest(void *context, uint32_t network, const int8_t *inp
 }
 
 abr_status abr_model_selftest(const abr_model *model, void *memory, uint32_t memory_size) {
-    witness seen = {NULL, 0};
+    witness seen = {.series = NULL, .digest = 0};
     abr_engine engine;
     abr_status status = abr_model_engine(model, &engine);
     if (status) return status;
@@ -39,7 +41,7 @@ abr_status abr_model_selftest(const abr_model *model, void *memory, uint32_t mem
                                        .unit = ABR_UNIT_ARBITRARY,
                                        .scale = 1.0f,
                                        .sample_rate_hz = pack->known.sample_rate_hz,
-                                       .level_db = -20.0f * (float)i,
+                                       .level_db = -KNOWN_STEP_DB * (float)i,
                                        .samples = samples + i * pack->known.sample_count};
         status = abr_series_add(seen.series, &waveform, NULL);
     }

@@ -14,7 +14,8 @@ static abr_entry *find_level(abr_series *series, float level_db) {
 static abr_entry withdraw(abr_series *series, uint32_t index) {
     abr_entry *entries = abr_series_entries(series);
     const abr_entry entry = entries[index];
-    memmove(entries + index, entries + index + 1, (--series->count - index) * sizeof entry);
+    series->count--;
+    memmove(entries + index, entries + index + 1, (series->count - index) * sizeof entry);
     series->usable -= index < series->usable;
     return entry;
 }
@@ -59,7 +60,9 @@ static void insert(abr_series *series, abr_entry entry) {
     }
     uint32_t index = 0;
     while (index < series->usable && entries[index].level_db > entry.level_db) index++;
-    memmove(entries + index + 1, entries + index, (series->count++ - index) * sizeof entry);
+    const uint32_t later_count = series->count - index;
+    series->count++;
+    memmove(entries + index + 1, entries + index, later_count * sizeof entry);
     entries[index] = entry;
     series->usable++;
     invalidate(series, index);

@@ -3,8 +3,11 @@
 
 #include "series_state.h"
 
-#define SERIES_MAGIC 0x53524553u
+#define SERIES_MAGIC 0x53524553u /* "SERS" */
 enum { CACHE_LINE = 64 }; /* the arena starts on one, so that no vector store straddles two */
+
+/* A series remembers two replicates of each level, and a few more. */
+enum { FINGERPRINTS_PER_LEVEL = 2, SPARE_FINGERPRINTS = 8 };
 
 static uint32_t larger(uint32_t a, uint32_t b) { return a > b ? a : b; }
 
@@ -19,8 +22,9 @@ static uint32_t input_size(const abr_pack *pack) {
                   abr_input_count(pack, ABR_NETWORK_THRESHOLD));
 }
 
-/* Two replicates of each level, and a few more. */
-static uint32_t fingerprint_capacity(uint32_t max_levels) { return 2 * max_levels + 8; }
+static uint32_t fingerprint_capacity(uint32_t max_levels) {
+    return FINGERPRINTS_PER_LEVEL * max_levels + SPARE_FINGERPRINTS;
+}
 
 static uint32_t arena_size(const abr_pack *pack) {
     uint32_t size = 0;
@@ -51,7 +55,8 @@ abr_scratch abr_series_scratch(abr_series *series) {
     float *values = (void *)(fingerprints.items + fingerprints.capacity);
     int8_t *input = (int8_t *)values + values_size(series->engine.pack);
     uint8_t *arena = (uint8_t *)input + input_size(series->engine.pack);
-    return (abr_scratch){values, input, arena + (0 - (uintptr_t)arena) % CACHE_LINE};
+    const uintptr_t to_cache_line = (0 - (uintptr_t)arena) % CACHE_LINE;
+    return (abr_scratch){.values = values, .input = input, .arena = arena + to_cache_line};
 }
 
 abr_status abr_series_check(const abr_series *series) {

@@ -20,7 +20,10 @@ static uint32_t likeliest_count(const abr_entry *entries, uint32_t usable, float
     *best = 0.0f;
     for (uint32_t i = 0; i < usable; i++) {
         score += response_logit(entries + i);
-        if (score > *best) *best = score, count = i + 1;
+        if (score > *best) {
+            *best = score;
+            count = i + 1;
+        }
     }
     return count;
 }
@@ -29,7 +32,9 @@ static uint32_t likeliest_count(const abr_entry *entries, uint32_t usable, float
 static float agreement(abr_series *series, uint32_t count, float best) {
     const abr_entry *entries = abr_series_entries(series);
     const float close_db = abr_series_settings(series)->close_db;
-    float all = abr_exp(-best), close = count ? 0.0f : all, score = 0.0f;
+    float all = abr_exp(-best); /* starts with the odds that no level responds */
+    float close = count ? 0.0f : all;
+    float score = 0.0f;
     for (uint32_t i = 0; i < series->usable; i++) {
         score += response_logit(entries + i);
         const float odds = abr_exp(score - best);

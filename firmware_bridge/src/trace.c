@@ -6,9 +6,9 @@
 #define MAX_COUNTS 1e9f /* repeats that cancel can leave an average far smaller than they were */
 /* Times the mean magnitude. Only an artefact goes higher, and is cut off. */
 #define MAX_CREST 7.0f
-#define COPY_COUNTS 1.5f /* RMS, of the shape */
-#define COPY_SIZE_SHARE 0.02f
-#define FLAT_COUNTS 100.0f /* a shape this small is what resampling leaves of a straight line */
+#define COPY_COUNTS 1.5f      /* RMS, of the shape */
+#define COPY_SIZE_SHARE 0.02f /* by which the RMS of two copies may differ */
+#define FLAT_COUNTS 100.0f    /* a shape this small is what resampling leaves of a straight line */
 
 /* One side of the resampler's filter at a quarter of its bandwidth, with a gain of 1. */
 static const float SMOOTHING[ABR_SMOOTHING_REACH + 1] = {
@@ -29,8 +29,10 @@ static void detrend(const int16_t *points, int32_t count, float *values) {
         sum += points[i];
         moment += (2 * i - count + 1) * points[i];
     }
-    const float n = (float)count, mean = (float)sum / n;
-    const float slope = (float)moment * 3.0f / (n * (n * n - 1.0f));
+    const float length = (float)count;
+    const float mean = (float)sum / length;
+    /* The moment's weights have squares that sum to n(n^2 - 1)/3. */
+    const float slope = (float)moment * 3.0f / (length * (length * length - 1.0f));
     for (int32_t i = 0; i < count; i++) {
         values[i] = (float)points[i] - (mean + slope * (float)(2 * i - count + 1));
     }
@@ -41,7 +43,8 @@ static void remove_slow_part(float *values, abr_span span, int32_t reach, float 
     sums[span.first] = 0.0f;
     for (int32_t i = span.first; i < span.end; i++) sums[i + 1] = sums[i] + values[i];
     for (int32_t i = span.first; i < span.end; i++) {
-        const int32_t from = abr_max(i - reach, span.first), end = abr_min(i + reach + 1, span.end);
+        const int32_t from = abr_max(i - reach, span.first);
+        const int32_t end = abr_min(i + reach + 1, span.end);
         values[i] -= (sums[end] - sums[from]) / (float)(end - from);
     }
 }
@@ -58,14 +61,15 @@ static void filter_points(const abr_settings *settings, const int16_t *points, a
         values[count - 1 + i] = values[count - 1 - i];
     }
     for (int32_t i = span.first; i < span.end; i++) {
-        const float *centre = values + (2 * i - covered.first);
+        const float *centre = values + (ABR_POINTS_PER_SHAPE_POINT * i - covered.first);
         float sum = SMOOTHING[0] * centre[0];
         for (int32_t k = 1; k <= ABR_SMOOTHING_REACH; k++) {
             sum += SMOOTHING[k] * (centre[-k] + centre[k]);
         }
         smooth[i] = sum;
     }
-    const int32_t reach = abr_round(settings->slow_ms * settings->rate_hz / 2000.0f);
+    /* Half of slow_ms, in points. */
+    const int32_t reach = abr_round(settings->slow_ms * settings->rate_hz / (2.0f * 1000.0f));
     if (reach > 0) remove_slow_part(smooth, span, reach, values);
 }
 
@@ -83,11 +87,11 @@ static void renew_shape(const abr_pack *pack, abr_trace *trace, float *work) {
     const abr_span span = abr_shape_span(trace);
     filter_points(settings, abr_trace_points(trace), trace->span, work);
     const float peak = full_scale(pack, work, span);
-    const float gain = peak < FLAT_COUNTS ? 0.0f : 127.0f / peak;
+    const float gain = peak < FLAT_COUNTS ? 0.0f : (float)INT8_MAX / peak;
     int32_t energy = 0;
     memset(shape, 0, settings->length);
     for (int32_t i = span.first; i < span.end; i++) {
-        shape[i] = (int8_t)abr_clamp(abr_round(work[i] * gain), -127, 127);
+        shape[i] = (int8_t)abr_clamp(abr_round(work[i] * gain), -INT8_MAX, INT8_MAX);
         energy += shape[i] * shape[i];
     }
     trace->shape_unit = peak < FLAT_COUNTS ? 0.0f : trace->point_unit / gain;
@@ -97,10 +101,10 @@ static void renew_shape(const abr_pack *pack, abr_trace *trace, float *work) {
 /* Gives the value of one count. */
 static float to_counts(const float *values, abr_span span, int16_t *counts) {
     const float peak = largest_magnitude(values, span);
-    const float gain = peak < SMALLEST_PEAK ? 0.0f : 32767.0f / peak;
+    const float gain = peak < SMALLEST_PEAK ? 0.0f : (float)INT16_MAX / peak;
     for (int32_t i = span.first; i < span.end; i++)
         counts[i] = (int16_t)abr_round(values[i] * gain);
-    return peak / 32767.0f;
+    return peak / (float)INT16_MAX;
 }
 
 /* Welford's update, from the repeat's difference from the average, which is in counts of `unit`.
@@ -115,7 +119,8 @@ static void renew_noise(const abr_settings *settings, abr_trace *trace, const in
     const float old_noise = abr_minf(trace->noise / unit, MAX_COUNTS);
     const float scatter = old_noise * old_noise * (float)trace->repeats * old_share +
                           variance * (old_share * new_share);
-    trace->noise = unit * abr_sqrt(scatter / (float)++trace->repeats);
+    trace->repeats++;
+    trace->noise = unit * abr_sqrt(scatter / (float)trace->repeats);
 }
 
 /* Over the span that both cover. The repeat is rounded as the average was, and every step treats
@@ -124,7 +129,8 @@ static void average_with(const abr_settings *settings, abr_trace *trace, abr_inc
                          int16_t *spare) {
     int16_t *points = (int16_t *)(void *)(trace + 1);
     const float weight = trace->weight + repeat.weight;
-    const float old_share = trace->weight / weight, new_share = repeat.weight / weight;
+    const float old_share = trace->weight / weight;
+    const float new_share = repeat.weight / weight;
     const float repeat_unit = to_counts(repeat.values, repeat.span, spare);
     const float difference_unit = trace->point_unit + repeat_unit;
     const abr_span span = {abr_max(repeat.span.first, trace->span.first),
@@ -148,8 +154,8 @@ void abr_trace_add(const abr_pack *pack, abr_trace *trace, abr_incoming incoming
             .span = incoming.span, .weight = incoming.weight, .margins = incoming.margins};
         trace->point_unit = to_counts(incoming.values, incoming.span, (void *)(trace + 1));
     } else if (largest_magnitude(incoming.values, incoming.span) < SMALLEST_PEAK) {
-        return; /* an aborted average must neither dilute its level's repeats nor cut their window
-                 */
+        /* An aborted average must neither dilute its level's repeats nor cut their window. */
+        return;
     } else {
         average_with(&pack->settings, trace, incoming, spare);
     }

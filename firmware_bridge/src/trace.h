@@ -18,15 +18,20 @@ typedef struct abr_trace {
     abr_margins margins;
 } abr_trace;
 
-enum { ABR_SMOOTHING_REACH = 11 };
+enum { ABR_SMOOTHING_REACH = 11 }; /* points on each side */
 
 static inline uint32_t abr_trace_size(const abr_settings *settings) {
-    return ((uint32_t)sizeof(abr_trace) + 5 * settings->length + 3u) & ~3u;
+    const uint32_t bytes_per_shape_point =
+        ABR_POINTS_PER_SHAPE_POINT * sizeof(int16_t) + sizeof(int8_t);
+    const uint32_t size = (uint32_t)sizeof(abr_trace) + bytes_per_shape_point * settings->length;
+    const uint32_t alignment = sizeof(float);
+    return (size + (alignment - 1)) & ~(alignment - 1);
 }
 
-/* The floats of scratch space that the calls below need. */
+/* The floats of scratch space that the calls below need: a shape, then the points with room for
+ * the filter on each side. */
 static inline uint32_t abr_trace_work_count(const abr_settings *settings) {
-    return 3 * settings->length + 2 * ABR_SMOOTHING_REACH;
+    return (1 + ABR_POINTS_PER_SHAPE_POINT) * settings->length + 2 * ABR_SMOOTHING_REACH;
 }
 
 static inline const int16_t *abr_trace_points(const abr_trace *trace) {

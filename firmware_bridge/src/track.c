@@ -3,7 +3,7 @@
 #include "track.h"
 
 /* Shifts are in units of the species' jitter_ms. */
-#define FREE_ADVANCE 0.25f
+#define FREE_ADVANCE 0.25f /* a quieter level's wave may come this much earlier at no cost */
 #define COST_PER_JITTER 4.0f
 #define MAX_COST 9.0f /* so that a level that is sure of its peak can still keep it */
 #define IMPOSSIBLE_COST 1000.0f
@@ -35,7 +35,10 @@ static void extend(const abr_settings *settings, uint32_t wave, const abr_entry 
         next[to] = FLT_MAX;
         for (uint8_t from = 0; from < ABR_CANDIDATES; from++) {
             const float cost = costs[from] + move_cost(settings, wave, louder, from, entry, to);
-            if (cost < next[to]) next[to] = cost, entry->came_by[to] = from;
+            if (cost < next[to]) {
+                next[to] = cost;
+                entry->came_by[to] = from;
+            }
         }
     }
     memcpy(costs, next, sizeof next);
@@ -47,9 +50,11 @@ static void track_wave(abr_series *series, uint32_t wave) {
     float costs[ABR_CANDIDATES] = {0};
     for (abr_entry *entry = entries; entry < entries + series->usable; entry++) {
         if (!abr_shows_wave(entry, wave)) continue;
-        if (louder) extend(abr_series_settings(series), wave, louder, entry, costs);
-        else
+        if (louder) {
+            extend(abr_series_settings(series), wave, louder, entry, costs);
+        } else {
             for (int i = 0; i < ABR_CANDIDATES; i++) costs[i] = own_cost(entry, wave, i);
+        }
         louder = entry;
     }
     if (!louder) return;
@@ -74,12 +79,15 @@ static void follow_path(abr_series *series, uint32_t wave) {
             louder = entry;
             continue;
         }
-        entry->choice[wave] = 0;
+        entry->choice[wave] = ABR_HOTTEST;
         if (!louder || !(abr_waves_to_mark(settings, entry) >> wave & 1u)) continue;
         float least = FLT_MAX;
         for (uint8_t to = 0; to < ABR_CANDIDATES; to++) {
             const float cost = move_cost(settings, wave, louder, louder->choice[wave], entry, to);
-            if (cost < least) least = cost, entry->choice[wave] = to;
+            if (cost < least) {
+                least = cost;
+                entry->choice[wave] = to;
+            }
         }
     }
 }

@@ -4,6 +4,7 @@
 #include <time.h>
 
 enum { LEVELS = 16, SAMPLES = 420, RATE_HZ = 20000, DEFAULT_MS = 1000 };
+enum { LOUDEST_DB = 80, STEP_DB = 5, NOISE_COUNTS = 100 };
 
 static void check(abr_status status) {
     if (status) refuse("abr_benchmark", abr_status_text(status));
@@ -22,7 +23,7 @@ static void analyse(const abr_model *model, void *memory, uint32_t size, const i
                              .sample_rate_hz = RATE_HZ};
     check(abr_series_init(model, LEVELS, memory, size, &series));
     for (int i = 0; i < LEVELS; i++) {
-        waveform.level_db = (float)(80 - 5 * i);
+        waveform.level_db = (float)(LOUDEST_DB - STEP_DB * i);
         waveform.samples = samples + i * SAMPLES;
         check(abr_series_add(series, &waveform, live ? &level : NULL));
     }
@@ -33,7 +34,9 @@ int main(int argc, char **argv) {
     static int16_t noise[LEVELS * SAMPLES];
     const double budget_ms = argc == 3 ? atof(argv[2]) : DEFAULT_MS;
     if (argc < 2 || argc > 3 || !(budget_ms > 0)) refuse("usage", "abr_benchmark PACK [MS]");
-    for (int i = 0; i < LEVELS * SAMPLES; i++) noise[i] = (int16_t)(rand() % 201 - 100);
+    for (int i = 0; i < LEVELS * SAMPLES; i++) {
+        noise[i] = (int16_t)(rand() % (2 * NOISE_COUNTS + 1) - NOISE_COUNTS);
+    }
 
     abr_model model;
     uint32_t size;

@@ -6,19 +6,21 @@
 
 #include <string.h>
 
+enum { WORD_BYTES = sizeof(uint32_t) };
+
 typedef struct reader {
     const char *path;
     const uint32_t *next, *end;
 } reader;
 
 static const uint32_t *read_message(reader *from, uint32_t *size) {
-    if (from->next == from->end || *from->next % 4 ||
-        *from->next / 4 >= (uint32_t)(from->end - from->next)) {
+    if (from->next == from->end || *from->next % WORD_BYTES ||
+        *from->next / WORD_BYTES >= (uint32_t)(from->end - from->next)) {
         refuse(from->path, "these are not whole conformance vectors; copy them again");
     }
     const uint32_t *message = from->next + 1;
     *size = *from->next;
-    from->next = message + *size / 4;
+    from->next = message + *size / WORD_BYTES;
     return message;
 }
 
@@ -48,7 +50,7 @@ int main(int argc, char **argv) {
     abr_model model;
     uint32_t size, *words = read_file(argv[2], &size);
     void *pack = open_model(argv[1], &model);
-    const reader vectors = {argv[2], words, words + size / 4};
+    const reader vectors = {.path = argv[2], .next = words, .end = words + size / WORD_BYTES};
     int passed = argc == 3 || conforms(&model, argv[3], vectors);
     for (uint32_t i = 0; argc == 3 && abr_kernel_name(i); i++) {
         passed &= conforms(&model, abr_kernel_name(i), vectors);

@@ -2,6 +2,13 @@
 
 #include <string.h>
 
+enum { WORD_BYTES = sizeof(uint32_t) };
+
+/* Where each argument lies in a request. The last of each is where its array starts. */
+enum { NETWORK_INDEX, NETWORK_INPUT_COUNT, NETWORK_OUTPUT_COUNT, NETWORK_INPUT };
+enum { SEARCH_STRATEGY = sizeof(abr_protocol) / WORD_BYTES, SEARCH_START_DB, SEARCH_LEVELS_DB };
+enum { SWEEPS_ROW_COUNT, SWEEPS_POLARITY, SWEEPS_ROWS };
+
 /* What follows a request's first word. */
 typedef struct arguments {
     const uint32_t *words;
@@ -20,10 +27,10 @@ static abr_status describe(link_state *state, uint32_t *checksum) {
 }
 
 static abr_status add(link_state *state, arguments given, abr_level *level) {
-    enum { FIELDS = 8 };
+    enum { FIELDS = 8 }; /* of abr_waveform, from sample_count to sweeps */
     abr_waveform waveform = ABR_INIT(abr_waveform);
     if (given.count < FIELDS) return ABR_ERROR_ARGUMENT;
-    memcpy((char *)&waveform + sizeof waveform.struct_size, given.words, 4 * FIELDS);
+    memcpy((char *)&waveform + sizeof waveform.struct_size, given.words, WORD_BYTES * FIELDS);
     waveform.samples = given.words + FIELDS;
     if (!holds_samples(given.count - FIELDS, waveform.format, waveform.sample_count)) {
         return ABR_ERROR_ARGUMENT;
@@ -34,11 +41,16 @@ static abr_status add(link_state *state, arguments given, abr_level *level) {
 /* The output goes to the unused end of the series' memory, so start a series of one level. */
 static abr_status run_network(link_state *state, arguments given) {
     const link_memory memory = state->series_memory;
-    if (given.count < 3) return ABR_ERROR_ARGUMENT;
-    const uint32_t inputs = given.words[1], outputs = given.words[2];
-    if (inputs > 4 * (given.count - 3) || outputs > memory.size / 16) return ABR_ERROR_ARGUMENT;
-    return abr_series_run_network(state->series, given.words[0], (const void *)(given.words + 3),
-                                  inputs, (float *)memory.bytes + memory.size / 4 - outputs,
+    const uint32_t max_outputs = memory.size / WORD_BYTES / 4; /* a quarter of the memory */
+    if (given.count < NETWORK_INPUT) return ABR_ERROR_ARGUMENT;
+    const uint32_t inputs = given.words[NETWORK_INPUT_COUNT];
+    const uint32_t outputs = given.words[NETWORK_OUTPUT_COUNT];
+    if (inputs > WORD_BYTES * (given.count - NETWORK_INPUT) || outputs > max_outputs) {
+        return ABR_ERROR_ARGUMENT;
+    }
+    float *output = (float *)memory.bytes + memory.size / WORD_BYTES - outputs;
+    return abr_series_run_network(state->series, given.words[NETWORK_INDEX],
+                                  (const void *)(given.words + NETWORK_INPUT), inputs, output,
                                   outputs);
 }
 
@@ -58,19 +70,18 @@ static abr_status advise(link_state *state, abr_advice *advice) {
 }
 
 static abr_status start_search(link_state *state, arguments given, abr_advice *advice) {
-    enum { FIELDS = sizeof(abr_protocol) / 4 + 2 };
     link_live *live = &state->live;
-    if (given.count < FIELDS || given.count > FIELDS + LINK_SEARCH_LEVELS)
+    if (given.count < SEARCH_LEVELS_DB || given.count > SEARCH_LEVELS_DB + LINK_SEARCH_LEVELS)
         return ABR_ERROR_ARGUMENT;
     live->averager = NULL;
     live->search = (abr_search){.struct_size = sizeof(abr_search),
-                                .strategy = given.words[FIELDS - 2],
-                                .level_count = given.count - FIELDS,
+                                .strategy = given.words[SEARCH_STRATEGY],
+                                .level_count = given.count - SEARCH_LEVELS_DB,
                                 .levels_db = live->levels_db,
                                 .outcomes = live->outcomes};
     memcpy(&live->protocol, given.words, sizeof live->protocol);
-    memcpy(&live->search.start_db, given.words + FIELDS - 1, sizeof(float));
-    memcpy(live->levels_db, given.words + FIELDS, 4 * live->search.level_count);
+    memcpy(&live->search.start_db, given.words + SEARCH_START_DB, sizeof(float));
+    memcpy(live->levels_db, given.words + SEARCH_LEVELS_DB, WORD_BYTES * live->search.level_count);
     const abr_status status =
         abr_series_init(&state->model, LINK_SERIES_LEVELS, state->series_memory.bytes,
                         state->series_memory.size, &state->series);
@@ -78,18 +89,20 @@ static abr_status start_search(link_state *state, arguments given, abr_advice *a
 }
 
 static abr_status add_sweeps(link_live *live, arguments given, uint32_t *decision) {
-    if (given.count < 2 || !holds_samples(given.count - 2, live->protocol.format,
-                                          (uint64_t)given.words[0] * live->protocol.sample_count)) {
+    if (given.count < SWEEPS_ROWS) return ABR_ERROR_ARGUMENT;
+    const uint32_t row_count = given.words[SWEEPS_ROW_COUNT];
+    const uint64_t sample_count = (uint64_t)row_count * live->protocol.sample_count;
+    if (!holds_samples(given.count - SWEEPS_ROWS, live->protocol.format, sample_count)) {
         return ABR_ERROR_ARGUMENT;
     }
-    return abr_averager_add(live->averager, given.words + 2, given.words[0], given.words[1],
-                            decision);
+    return abr_averager_add(live->averager, given.words + SWEEPS_ROWS, row_count,
+                            given.words[SWEEPS_POLARITY], decision);
 }
 
 static abr_status end_level(link_state *state, link_step *step) {
     link_live *live = &state->live;
     abr_waveform average = ABR_INIT(abr_waveform);
-    *step = (link_step){ABR_INIT(abr_progress), ABR_INIT(abr_advice)};
+    *step = (link_step){.progress = ABR_INIT(abr_progress), .advice = ABR_INIT(abr_advice)};
     abr_status status = abr_averager_progress(live->averager, &step->progress);
     if (!status) status = abr_averager_read(live->averager, ABR_BUFFER_AVERAGE, &average);
     if (!status) status = abr_series_add(state->series, &average, NULL);
@@ -127,8 +140,8 @@ static abr_status dispatch(link_state *state, uint32_t kind, arguments given, li
 
 uint32_t link_answer(link_state *state, const uint32_t *request, uint32_t size, link_reply *reply) {
     uint32_t result_size = 0;
-    const arguments given = {request + 1, size / 4 - 1};
-    reply->status =
-        size < 4 ? ABR_ERROR_ARGUMENT : dispatch(state, request[0], given, reply, &result_size);
+    const arguments given = {.words = request + 1, .count = size / WORD_BYTES - 1};
+    reply->status = size < WORD_BYTES ? ABR_ERROR_ARGUMENT
+                                      : dispatch(state, request[0], given, reply, &result_size);
     return (uint32_t)sizeof reply->status + (reply->status ? 0 : result_size);
 }

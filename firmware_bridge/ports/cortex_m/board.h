@@ -22,15 +22,24 @@ enum { UART_RX_INTERRUPT = 8, UART_RX_LINE = 1 << 0 }; /* in CONTROL, and in the
 #define SYSTICK_VALUE REGISTER(0xE000E018)
 enum { SYSTICK_ON_CPU_CLOCK = 5, SYSTICK_MASK = 0xFFFFFF, CPU_CLOCK_HZ = 25000000 };
 
+#define COPROCESSOR_ACCESS REGISTER(0xE000ED88) /* CPACR */
+#define FPU_FULL_ACCESS (0xFu << 20)            /* to coprocessors 10 and 11 */
+
+#define RESET_CONTROL REGISTER(0xE000ED0C) /* AIRCR */
+#define RESET_REQUEST 0x05FA0004u          /* the register's key, and SYSRESETREQ */
+
 static inline void board_enable_fpu(void) {
-    REGISTER(0xE000ED88) |= 0xFu << 20;
+    COPROCESSOR_ACCESS |= FPU_FULL_ACCESS;
     __asm__ volatile("dsb\nisb" ::: "memory");
 }
 
 static inline void board_restart(void) {
-    REGISTER(0xE000ED0C) = 0x05FA0004u;
+    RESET_CONTROL = RESET_REQUEST;
     for (;;) continue;
 }
+
+/* The first entries of the vector table. */
+enum { VECTOR_STACK_TOP, VECTOR_RESET, VECTOR_NMI, VECTOR_HARD_FAULT };
 
 /* From the linker script. */
 extern uint32_t stack_bottom[], stack_top[], bss_start[], bss_end[];

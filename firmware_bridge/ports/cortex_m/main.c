@@ -12,8 +12,8 @@ enum {
 };
 #define STACK_PAINT 0xA5C3E187u
 
-static uint64_t series_memory[SERIES_BYTES / 8];
-static uint32_t request[LINK_HEADER_WORDS + MAX_SAMPLE_BYTES / 4];
+static uint64_t series_memory[SERIES_BYTES / sizeof(uint64_t)];
+static uint32_t request[LINK_HEADER_WORDS + MAX_SAMPLE_BYTES / sizeof(uint32_t)];
 static link_reply reply;
 static link_state state;
 
@@ -57,7 +57,7 @@ int main(void) {
     SYSTICK_CONTROL = SYSTICK_ON_CPU_CLOCK;
     state.series_memory = (link_memory){series_memory, sizeof series_memory};
 #ifndef LINK_WITHOUT_LIVE
-    static uint64_t averager_memory[AVERAGER_BYTES / 8];
+    static uint64_t averager_memory[AVERAGER_BYTES / sizeof(uint64_t)];
     state.live.averager_memory = (link_memory){averager_memory, sizeof averager_memory};
 #endif
     /* If this fails, every request is answered with ABR_ERROR_NOT_READY. */
@@ -69,7 +69,8 @@ int main(void) {
         receive(request, size);
         SYSTICK_VALUE = 0; /* restarts the count */
         size = link_answer(&state, request, size, &reply);
-        const uint32_t ticks = -SYSTICK_VALUE & SYSTICK_MASK, stack = stack_used();
+        const uint32_t ticks = -SYSTICK_VALUE & SYSTICK_MASK;
+        const uint32_t stack = stack_used();
         send(&size, sizeof size);
         send(&reply, size);
         send(&ticks, sizeof ticks);

@@ -1,6 +1,8 @@
 /* The least that starts an ordinary C program on the board, with newlib's semihosting. */
 #include "board.h"
 
+#define FIRST_STACK_TOP 0x20100000u /* 1 MiB into RAM */
+
 void _start(void);
 
 static void reset(void) {
@@ -8,5 +10,5 @@ static void reset(void) {
     _start();
 }
 
-__attribute__((section(".vectors"), used)) static const uintptr_t vectors[] = {0x20100000u,
-                                                                               (uintptr_t)reset};
+__attribute__((section(".vectors"), used)) static const uintptr_t vectors[] = {
+    [VECTOR_STACK_TOP] = FIRST_STACK_TOP, [VECTOR_RESET] = (uintptr_t)reset};

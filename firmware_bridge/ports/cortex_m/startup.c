@@ -12,4 +12,7 @@ void reset(void) {
 static void fault(void) { board_restart(); }
 
 __attribute__((section(".vectors"), used)) static const uintptr_t vectors[] = {
-    (uintptr_t)stack_top, (uintptr_t)reset, (uintptr_t)fault, (uintptr_t)fault};
+    [VECTOR_STACK_TOP] = (uintptr_t)stack_top,
+    [VECTOR_RESET] = (uintptr_t)reset,
+    [VECTOR_NMI] = (uintptr_t)fault,
+    [VECTOR_HARD_FAULT] = (uintptr_t)fault};

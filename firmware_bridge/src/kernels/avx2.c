@@ -8,21 +8,24 @@
 
 #define AVX2 ABR_TARGET("avx2")
 enum { AVX2_ROWS = 4 };
+enum { AVX2_LANES = ABR_LANES / 2 }; /* a block's sums fill two vectors */
+/* Packing interleaves the halves of two vectors. This takes the quarters as 0, 2, 1, 3. */
+enum { AVX2_CHANNEL_ORDER = 0xD8 };
 
 AVX2 ABR_TILE __m256i avx2_load(const void *bytes) { return _mm256_loadu_si256(bytes); }
 
 AVX2 ABR_TILE __m256i avx2_shift(__m256i sum, const int32_t *shifts) {
     const __m256i shift = avx2_load(shifts);
     const __m256i half = _mm256_srli_epi32(_mm256_sllv_epi32(_mm256_set1_epi32(1), shift), 1);
-    sum = _mm256_add_epi32(_mm256_add_epi32(sum, half), _mm256_srai_epi32(sum, 31));
+    sum = _mm256_add_epi32(_mm256_add_epi32(sum, half), _mm256_srai_epi32(sum, ABR_SIGN_SHIFT));
     return _mm256_srav_epi32(sum, shift);
 }
 
 AVX2 ABR_TILE void avx2_store(const abr_conv *conv, const abr_block *block, const __m256i sums[2],
                               uint8_t *output, uint32_t width) {
     __m256i words = _mm256_packs_epi32(avx2_shift(sums[0], block->shift),
-                                       avx2_shift(sums[1], block->shift + 8));
-    words = _mm256_adds_epi16(_mm256_permute4x64_epi64(words, 0xD8),
+                                       avx2_shift(sums[1], block->shift + AVX2_LANES));
+    words = _mm256_adds_epi16(_mm256_permute4x64_epi64(words, AVX2_CHANNEL_ORDER),
                               _mm256_set1_epi16((int16_t)conv->zero));
     __m128i bytes =
         _mm_packus_epi16(_mm256_castsi256_si128(words), _mm256_extracti128_si256(words, 1));
@@ -36,30 +39,31 @@ AVX2 ABR_TILE void avx2_tile(const abr_conv *conv, const abr_block *block, uint3
     const uint8_t *input = conv->input + row * conv->row_step;
     const int8_t *weights = abr_block_weights(block);
     __m256i sums[AVX2_ROWS][2];
-    ABR_UNROLL for (uint32_t r = 0; r < height; r++) {
-        sums[r][0] = avx2_load(block->bias);
-        sums[r][1] = avx2_load(block->bias + 8);
+    ABR_UNROLL for (uint32_t line = 0; line < height; line++) {
+        sums[line][0] = avx2_load(block->bias);
+        sums[line][1] = avx2_load(block->bias + AVX2_LANES);
     }
-    for (uint32_t group = 0; group < conv->groups; group++, input += 4, weights += ABR_GROUP_SIZE) {
+    for (uint32_t group = 0; group < conv->groups;
+         group++, input += ABR_GROUP_INPUTS, weights += ABR_GROUP_SIZE) {
         __m256i even[2], odd[2];
         ABR_UNROLL for (int half = 0; half < 2; half++) {
-            const __m256i pairs = avx2_load(weights + 32 * half);
+            const __m256i pairs = avx2_load(weights + ABR_GROUP_SIZE / 2 * half);
             even[half] = _mm256_srai_epi16(_mm256_slli_epi16(pairs, 8), 8);
             odd[half] = _mm256_srai_epi16(pairs, 8);
         }
-        ABR_UNROLL for (uint32_t r = 0; r < height; r++) {
-            const __m256i four = _mm256_set1_epi32(abr_load_group(input + r * conv->row_step));
+        ABR_UNROLL for (uint32_t line = 0; line < height; line++) {
+            const __m256i four = _mm256_set1_epi32(abr_load_group(input + line * conv->row_step));
             const __m256i low = _mm256_and_si256(four, _mm256_set1_epi16(0xFF));
             const __m256i high = _mm256_srli_epi16(four, 8);
             ABR_UNROLL for (int half = 0; half < 2; half++) {
                 const __m256i products = _mm256_add_epi32(_mm256_madd_epi16(low, even[half]),
                                                           _mm256_madd_epi16(high, odd[half]));
-                sums[r][half] = _mm256_add_epi32(sums[r][half], products);
+                sums[line][half] = _mm256_add_epi32(sums[line][half], products);
             }
         }
     }
-    ABR_UNROLL for (uint32_t r = 0; r < height; r++) {
-        avx2_store(conv, block, sums[r], conv->output + (row + r) * conv->channels + channel,
+    ABR_UNROLL for (uint32_t line = 0; line < height; line++) {
+        avx2_store(conv, block, sums[line], conv->output + (row + line) * conv->channels + channel,
                    abr_block_width(conv, channel));
     }
 }

@@ -10,6 +10,7 @@
 /* A tile is some rows of one or two blocks. These heights divide the released networks' rows,
  * keep enough sums in flight to hide the instruction's latency, and give them in fours. */
 enum { VNNI_SINGLE_HEIGHT = 8, VNNI_DOUBLE_HEIGHT = 10, VNNI_MAX_SUMS = 20 };
+enum { VNNI_NARROWED_SUMS = 4 }; /* vectors of int32 that make one vector of bytes */
 
 VNNI ABR_TILE __m512i vnni_dot(__m512i sum, __m512i inputs, __m512i weights) {
 #if defined(__GNUC__) && !defined(__clang__) /* the intrinsic makes GCC keep every sum twice */
@@ -23,6 +24,7 @@ VNNI ABR_TILE __m512i vnni_dot(__m512i sum, __m512i inputs, __m512i weights) {
 /* Four shifted sums, saturated to bytes and laid end to end. */
 VNNI ABR_TILE __m512i vnni_narrow(const abr_conv *conv, const __m512i *sums) {
     const __m512i zero = _mm512_set1_epi16((int16_t)conv->zero);
+    /* Packing interleaves the four sums in fours of channels. This order undoes that. */
     const __m512i order = _mm512_set_epi32(15, 11, 7, 3, 14, 10, 6, 2, 13, 9, 5, 1, 12, 8, 4, 0);
     const __m512i bytes =
         _mm512_packus_epi16(_mm512_adds_epi16(_mm512_packs_epi32(sums[0], sums[1]), zero),
@@ -61,7 +63,7 @@ VNNI ABR_TILE void vnni_tile(const abr_conv *conv, const abr_block *block, uint3
             const __m512i four = _mm512_set1_epi32(abr_load_group(input + i / span * step));
             sums[i] = vnni_dot(sums[i], four, _mm512_loadu_si512(weights));
         }
-        input += 4;
+        input += ABR_GROUP_INPUTS;
     } while (++group < conv->groups);
     uint8_t staged[VNNI_MAX_SUMS * ABR_LANES];
     uint8_t *output = conv->output + row * conv->channels + channel;
@@ -73,7 +75,7 @@ VNNI ABR_TILE void vnni_tile(const abr_conv *conv, const abr_block *block, uint3
         }
         sums[i] = _mm512_srav_epi32(sums[i], shifts[i % span]);
     }
-    ABR_UNROLL for (uint32_t i = 0; i < height * span; i += 4) {
+    ABR_UNROLL for (uint32_t i = 0; i < height * span; i += VNNI_NARROWED_SUMS) {
         _mm512_storeu_si512((whole_rows ? output : staged) + i * ABR_LANES,
                             vnni_narrow(conv, sums + i));
     }

@@ -10,21 +10,34 @@
 #include <cpuid.h>
 #endif
 
-enum { CPUID_EAX, CPUID_EBX, CPUID_ECX };
+enum { CPUID_EAX, CPUID_EBX, CPUID_ECX, CPUID_EDX, CPUID_REGISTERS };
+enum { LEAF_HIGHEST = 0, LEAF_FEATURES = 1, LEAF_EXTENDED_FEATURES = 7 };
+enum { FEATURES_ECX_OSXSAVE_BIT = 27 };
+
+/* In the leaf of extended features. */
+#define LEAF7_EBX_AVX2 (1u << 5)
+#define LEAF7_EBX_AVX512_F (1u << 16)
+#define LEAF7_EBX_AVX512_BW (1u << 30)
+#define LEAF7_EBX_AVX512_VL (1u << 31)
+#define LEAF7_ECX_AVX512_VNNI (1u << 11)
+
+/* Bits of XCR0: the registers that the operating system saves. */
+#define OS_SAVES_AVX 0x06u    /* XMM and YMM */
+#define OS_SAVES_AVX512 0xE6u /* those, the masks and ZMM */
 
 static uint32_t read_cpuid(uint32_t leaf, int reg) {
 #ifdef _MSC_VER
-    int regs[4];
+    int regs[CPUID_REGISTERS];
     __cpuidex(regs, (int)leaf, 0);
 #else
-    uint32_t regs[4];
-    __cpuid_count(leaf, 0, regs[0], regs[1], regs[2], regs[3]);
+    uint32_t regs[CPUID_REGISTERS];
+    __cpuid_count(leaf, 0, regs[CPUID_EAX], regs[CPUID_EBX], regs[CPUID_ECX], regs[CPUID_EDX]);
 #endif
     return (uint32_t)regs[reg];
 }
 
 static uint32_t registers_saved_by_os(void) {
-    if (!(read_cpuid(1, CPUID_ECX) >> 27 & 1u)) return 0; /* OSXSAVE */
+    if (!(read_cpuid(LEAF_FEATURES, CPUID_ECX) >> FEATURES_ECX_OSXSAVE_BIT & 1u)) return 0;
 #ifdef _MSC_VER
     return (uint32_t)_xgetbv(0);
 #else
@@ -35,15 +48,18 @@ static uint32_t registers_saved_by_os(void) {
 }
 
 static int x86_has(uint32_t registers, uint32_t leaf7_ebx, uint32_t leaf7_ecx) {
-    return read_cpuid(0, CPUID_EAX) >= 7 && (registers_saved_by_os() & registers) == registers &&
-           (read_cpuid(7, CPUID_EBX) & leaf7_ebx) == leaf7_ebx &&
-           (read_cpuid(7, CPUID_ECX) & leaf7_ecx) == leaf7_ecx;
+    return read_cpuid(LEAF_HIGHEST, CPUID_EAX) >= LEAF_EXTENDED_FEATURES &&
+           (registers_saved_by_os() & registers) == registers &&
+           (read_cpuid(LEAF_EXTENDED_FEATURES, CPUID_EBX) & leaf7_ebx) == leaf7_ebx &&
+           (read_cpuid(LEAF_EXTENDED_FEATURES, CPUID_ECX) & leaf7_ecx) == leaf7_ecx;
 }
 
-static int has_avx2(void) { return x86_has(0x06, 1u << 5, 0); }
+static int has_avx2(void) { return x86_has(OS_SAVES_AVX, LEAF7_EBX_AVX2, 0); }
 
-/* AVX-512 F, BW and VL, and VNNI. */
-static int has_avx512_vnni(void) { return x86_has(0xE6, 1u << 16 | 1u << 30 | 1u << 31, 1u << 11); }
+static int has_avx512_vnni(void) {
+    return x86_has(OS_SAVES_AVX512, LEAF7_EBX_AVX512_F | LEAF7_EBX_AVX512_BW | LEAF7_EBX_AVX512_VL,
+                   LEAF7_ECX_AVX512_VNNI);
+}
 #endif
 
 #if defined(ABR_HAS_NEON) && defined(ABR_GCC_ON_LINUX)
@@ -54,6 +70,7 @@ static int has_avx512_vnni(void) { return x86_has(0xE6, 1u << 16 | 1u << 30 | 1u
 #endif
 enum { ARMV7_NEON_BIT = 12, AARCH64_DOT_BIT = 20 };
 
+/* Returns the kernel if it is the index-th one that is supported. */
 #define OFFER(kernel, supported)                                                                   \
     if ((supported) && index-- == 0) return *name = #kernel, abr_conv_##kernel
 

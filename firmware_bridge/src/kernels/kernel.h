@@ -9,9 +9,15 @@
 #include <stdint.h>
 #include <string.h>
 
-enum { ABR_LANES = 16, ABR_GROUP_SIZE = 4 * ABR_LANES };
+enum {
+    ABR_LANES = 16,                               /* output channels in a block */
+    ABR_GROUP_INPUTS = 4,                         /* input bytes that are multiplied in one step */
+    ABR_GROUP_SIZE = ABR_GROUP_INPUTS * ABR_LANES /* bytes of a block's weights for one group */
+};
+enum { ABR_UNSIGNED_OFFSET = 128 }; /* a tensor's byte is TFLite's int8 value plus this */
+enum { ABR_SIGN_SHIFT = 31 };       /* an int32 shifted right by this is -1 if negative, else 0 */
 
-/* Sixteen output channels, followed by their weights as int8 [groups][ABR_LANES][4]. */
+/* Sixteen output channels. Their weights follow, as int8 [groups][ABR_LANES][ABR_GROUP_INPUTS]. */
 typedef struct abr_block {
     int32_t bias[ABR_LANES];        /* with the input's zero point folded in */
     int32_t signed_bias[ABR_LANES]; /* the same, for kernels that take 128 off each input */
@@ -24,7 +30,7 @@ typedef struct abr_conv {
     const abr_block *blocks;
     uint32_t rows, channels; /* of the output */
     uint32_t row_step;       /* input bytes from one output row to the next */
-    uint32_t groups;         /* the window's length, in fours of bytes */
+    uint32_t groups;         /* the window's length, in groups of ABR_GROUP_INPUTS bytes */
     int32_t zero, floor;     /* the output's zero point and least value */
 } abr_conv;
 
@@ -63,8 +69,8 @@ static inline int32_t abr_load_group(const void *bytes) {
 
 /* Halves round away from zero. Needs an arithmetic >>, which the self-test would catch. */
 static inline uint8_t abr_requantize(int32_t sum, int32_t shift, int32_t zero, int32_t floor) {
-    const int32_t value = ((sum + (1 << (shift - 1)) + (sum >> 31)) >> shift) + zero;
-    return (uint8_t)(value < floor ? floor : value > 255 ? 255 : value);
+    const int32_t value = ((sum + (1 << (shift - 1)) + (sum >> ABR_SIGN_SHIFT)) >> shift) + zero;
+    return (uint8_t)(value < floor ? floor : value > UINT8_MAX ? UINT8_MAX : value);
 }
 
 typedef void abr_row_kernel(const abr_conv *conv, const abr_block *block, const uint8_t *input,
@@ -110,6 +116,7 @@ static inline void abr_conv_by_rows(const abr_conv *conv, abr_row_kernel *row_ke
 #endif
 #endif
 
+/* GCC needs a count: 20 is the most sums that a tile has. */
 #if defined(__clang__)
 #define ABR_UNROLL _Pragma("clang loop unroll(full)")
 #elif defined(__GNUC__)

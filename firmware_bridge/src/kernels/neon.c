@@ -15,10 +15,11 @@ NEON static void neon_row(const abr_conv *conv, const abr_block *block, const ui
     const int8_t *weights = abr_block_weights(block);
     int32x4_t low[NEON_VECTORS], high[NEON_VECTORS]; /* two partial sums for each channel */
     ABR_UNROLL for (int v = 0; v < NEON_VECTORS; v++) low[v] = high[v] = vdupq_n_s32(0);
-    for (uint32_t group = 0; group < conv->groups; group++, input += 4, weights += ABR_GROUP_SIZE) {
+    for (uint32_t group = 0; group < conv->groups;
+         group++, input += ABR_GROUP_INPUTS, weights += ABR_GROUP_SIZE) {
         const int8x16_t four = neon_load_group(input);
         ABR_UNROLL for (int v = 0; v < NEON_VECTORS; v++) {
-            const int8x16_t taps = vld1q_s8(weights + 16 * v);
+            const int8x16_t taps = vld1q_s8(weights + NEON_VECTOR_BYTES * v);
             low[v] = vpadalq_s16(low[v], vmull_s8(vget_low_s8(taps), vget_low_s8(four)));
             high[v] = vpadalq_s16(high[v], vmull_s8(vget_high_s8(taps), vget_high_s8(four)));
         }

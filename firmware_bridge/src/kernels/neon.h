@@ -12,18 +12,21 @@
 #define NEON ABR_TARGET("fpu=neon")
 #endif
 
-enum { NEON_VECTORS = ABR_LANES / 4 };
+enum { NEON_LANES = 4, NEON_VECTORS = ABR_LANES / NEON_LANES }; /* of int32 sums */
+enum { NEON_VECTOR_BYTES = 16 };
 
 /* Four input bytes, signed, in each quarter of a vector. */
 NEON ABR_TILE int8x16_t neon_load_group(const uint8_t *input) {
-    return veorq_s8(vreinterpretq_s8_s32(vdupq_n_s32(abr_load_group(input))), vdupq_n_s8(-128));
+    return veorq_s8(vreinterpretq_s8_s32(vdupq_n_s32(abr_load_group(input))),
+                    vdupq_n_s8(-ABR_UNSIGNED_OFFSET));
 }
 
 /* vrshl rounds halves up, so negative sums are first lowered by one. */
 NEON ABR_TILE int16x4_t neon_shift(const abr_block *block, const int32x4_t *sums, int vector) {
-    const int32x4_t sum = vaddq_s32(sums[vector], vld1q_s32(block->signed_bias + 4 * vector));
-    const int32x4_t left = vnegq_s32(vld1q_s32(block->shift + 4 * vector));
-    return vqmovn_s32(vrshlq_s32(vsraq_n_s32(sum, sum, 31), left));
+    const int32x4_t sum =
+        vaddq_s32(sums[vector], vld1q_s32(block->signed_bias + NEON_LANES * vector));
+    const int32x4_t left = vnegq_s32(vld1q_s32(block->shift + NEON_LANES * vector));
+    return vqmovn_s32(vrshlq_s32(vsraq_n_s32(sum, sum, ABR_SIGN_SHIFT), left));
 }
 
 NEON ABR_TILE void neon_store(const abr_conv *conv, const abr_block *block,

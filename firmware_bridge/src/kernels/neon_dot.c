@@ -19,19 +19,21 @@ DOT ABR_TILE void dot_tile(const abr_conv *conv, const abr_block *block, uint32_
     const uint8_t *input = conv->input + row * conv->row_step;
     const int8_t *weights = abr_block_weights(block);
     int32x4_t sums[DOT_ROWS][NEON_VECTORS];
-    ABR_UNROLL for (uint32_t r = 0; r < height; r++) {
-        ABR_UNROLL for (int v = 0; v < NEON_VECTORS; v++) sums[r][v] = vdupq_n_s32(0);
+    ABR_UNROLL for (uint32_t line = 0; line < height; line++) {
+        ABR_UNROLL for (int v = 0; v < NEON_VECTORS; v++) sums[line][v] = vdupq_n_s32(0);
     }
-    for (uint32_t group = 0; group < conv->groups; group++, input += 4, weights += ABR_GROUP_SIZE) {
-        ABR_UNROLL for (uint32_t r = 0; r < height; r++) {
-            const int8x16_t four = neon_load_group(input + r * conv->row_step);
+    for (uint32_t group = 0; group < conv->groups;
+         group++, input += ABR_GROUP_INPUTS, weights += ABR_GROUP_SIZE) {
+        ABR_UNROLL for (uint32_t line = 0; line < height; line++) {
+            const int8x16_t four = neon_load_group(input + line * conv->row_step);
             ABR_UNROLL for (int v = 0; v < NEON_VECTORS; v++) {
-                sums[r][v] = vdotq_s32(sums[r][v], vld1q_s8(weights + 16 * v), four);
+                sums[line][v] =
+                    vdotq_s32(sums[line][v], vld1q_s8(weights + NEON_VECTOR_BYTES * v), four);
             }
         }
     }
-    ABR_UNROLL for (uint32_t r = 0; r < height; r++) {
-        neon_store(conv, block, sums[r], conv->output + (row + r) * conv->channels + channel,
+    ABR_UNROLL for (uint32_t line = 0; line < height; line++) {
+        neon_store(conv, block, sums[line], conv->output + (row + line) * conv->channels + channel,
                    abr_block_width(conv, channel));
     }
 }

@@ -8,8 +8,8 @@ static void portable_row(const abr_conv *conv, const abr_block *block, const uin
     const int8_t *weights = abr_block_weights(block);
     int32_t sums[ABR_LANES];
     memcpy(sums, block->bias, sizeof sums);
-    for (uint32_t group = 0; group < conv->groups; group++, input += 4) {
-        for (int lane = 0; lane < ABR_LANES; lane++, weights += 4) {
+    for (uint32_t group = 0; group < conv->groups; group++, input += ABR_GROUP_INPUTS) {
+        for (int lane = 0; lane < ABR_LANES; lane++, weights += ABR_GROUP_INPUTS) {
             sums[lane] += input[0] * weights[0] + input[1] * weights[1] + input[2] * weights[2] +
                           input[3] * weights[3];
         }

@@ -19,10 +19,12 @@ static float weigh(abr_averager *averager, float power) {
 }
 
 static void add_epoch(abr_averager *averager, const abr_arrays *arrays) {
-    const uint32_t length = abr_window_length(averager), side = averager->epochs % 2;
+    const uint32_t length = abr_window_length(averager);
+    const uint32_t side = averager->epochs % ABR_REPLICATES;
     const float power = abr_band_pass_run(averager->filter, arrays->row + averager->window.first,
                                           arrays->window, length);
-    const float weight = weigh(averager, power), point = weight * arrays->window[length / 2];
+    const float weight = weigh(averager, power);
+    const float point = weight * arrays->window[length / 2];
     float *sums = arrays->replicates[side];
     for (uint32_t i = 0; i < averager->protocol.sample_count; i++)
         sums[i] += weight * arrays->row[i];
@@ -68,10 +70,13 @@ abr_status abr_averager_add(abr_averager *averager, const void *rows, uint32_t r
     const abr_arrays arrays = abr_averager_arrays(averager);
     for (const uint8_t *row = rows; row_count--; row += protocol->sample_count * sample_size) {
         const uint32_t verdict = abr_screen_row(averager, row, arrays.row);
-        if (verdict != ABR_ACCEPTED)
+        if (verdict != ABR_ACCEPTED) {
             averager->progress.rejected[verdict] += protocol->sweeps_per_row;
-        else if (protocol->alternating) add_to_pair(averager, &arrays, polarity);
-        else add_epoch(averager, &arrays);
+        } else if (protocol->alternating) {
+            add_to_pair(averager, &arrays, polarity);
+        } else {
+            add_epoch(averager, &arrays);
+        }
         abr_consider_stopping(averager);
         polarity ^= 1;
     }

@@ -9,6 +9,9 @@
 #include "hotelling.h"
 #include "split_half.h"
 
+/* Epochs go to the two replicates in turn. */
+enum { ABR_REPLICATE_A, ABR_REPLICATE_B, ABR_REPLICATES };
+
 struct abr_averager {
     uint32_t magic;
     abr_protocol protocol;
@@ -19,12 +22,12 @@ struct abr_averager {
     uint32_t waiting, waiting_polarity; /* a row that has no partner yet */
     float usual_power;                  /* of recent epochs */
     /* Sums over the epochs: each replicate's weights, and the rest times the weight squared. */
-    float weights[2], square_weights, power, point_power;
+    float weights[ABR_REPLICATES], square_weights, power, point_power;
     abr_hotelling hotelling;
 };
 
 typedef struct abr_arrays {
-    float *replicates[2]; /* weighted sums, not filtered */
+    float *replicates[ABR_REPLICATES]; /* weighted sums, not filtered */
     float *row, *waiting;
     float *window; /* the part of `row` that is tested, filtered */
     float *halves; /* for Wang's method only */
@@ -49,7 +52,7 @@ static inline uint32_t abr_rejected_sweeps(const abr_progress *progress) {
 
 /* How many equally weighted epochs would average the noise as well. */
 static inline float abr_effective_epochs(const abr_averager *averager) {
-    const float weight = averager->weights[0] + averager->weights[1];
+    const float weight = averager->weights[ABR_REPLICATE_A] + averager->weights[ABR_REPLICATE_B];
     return weight * weight / averager->square_weights;
 }
 

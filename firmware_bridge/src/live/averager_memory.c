@@ -1,19 +1,24 @@
 /* The size and layout of an averager's block of memory. */
 #include "../maths.h"
 
+#include "../bounds.h"
 #include "averager.h"
 
-#define AVERAGER_MAGIC 0x47525641u
+#define AVERAGER_MAGIC 0x47525641u /* "AVRG" */
+
+/* The arrays of a row's length that every averager has: the replicates, and the row itself. */
+enum { ROW_ARRAYS = ABR_REPLICATES + 1 };
 
 abr_arrays abr_averager_arrays(abr_averager *averager) {
     const uint32_t count = averager->protocol.sample_count;
-    float *first = (float *)(void *)(averager + 1), *waiting = first + 3 * count;
+    float *first = (float *)(void *)(averager + 1);
+    float *waiting = first + ROW_ARRAYS * count;
     float *window = waiting + averager->protocol.alternating * count;
-    return (abr_arrays){{first, first + count},
-                        first + 2 * count,
-                        waiting,
-                        window,
-                        window + abr_window_length(averager)};
+    return (abr_arrays){.replicates = {first, first + count},
+                        .row = first + ABR_REPLICATES * count,
+                        .waiting = waiting,
+                        .window = window,
+                        .halves = window + abr_window_length(averager)};
 }
 
 abr_status abr_averager_check(const abr_averager *averager) {
@@ -28,7 +33,7 @@ abr_status abr_averager_size(const abr_protocol *protocol, uint32_t *size) {
     const abr_span window =
         abr_protocol_span(protocol, protocol->window_start_ms, protocol->window_end_ms);
     const uint32_t windows = protocol->method == ABR_METHOD_WANG ? 1 + ABR_SPLIT_ARRAYS : 1;
-    const uint32_t floats = (3 + protocol->alternating) * protocol->sample_count +
+    const uint32_t floats = (ROW_ARRAYS + protocol->alternating) * protocol->sample_count +
                             windows * (uint32_t)(window.end - window.first);
     *size = (uint32_t)(sizeof(abr_averager) + floats * sizeof(float));
     return ABR_OK;
@@ -41,10 +46,11 @@ abr_status abr_averager_init(const abr_protocol *protocol, float level_db, void 
     *averager = NULL;
     const abr_status status = memory ? abr_averager_size(protocol, &needed) : ABR_ERROR_NULL;
     if (status) return status;
-    if (!abr_within(level_db, -1000.0f, 1000.0f)) return ABR_ERROR_ARGUMENT;
+    if (!abr_within(level_db, -ABR_LEVEL_BOUND_DB, ABR_LEVEL_BOUND_DB)) return ABR_ERROR_ARGUMENT;
     if ((uintptr_t)memory % ABR_SERIES_ALIGNMENT) return ABR_ERROR_ALIGNMENT;
     if (memory_size < needed) return ABR_ERROR_MEMORY_SIZE;
-    abr_averager *fresh = *averager = memset(memory, 0, needed);
+    abr_averager *fresh = memset(memory, 0, needed);
+    *averager = fresh;
     fresh->magic = AVERAGER_MAGIC;
     fresh->protocol = *protocol;
     fresh->progress =

@@ -9,11 +9,13 @@
 #define MAX_STATISTIC 120.0f /* beyond any doubt; more could overflow the series below */
 
 void abr_hotelling_add(abr_hotelling *test, const float *window, uint32_t length, float weight) {
-    float bins[ABR_BINS], *product = test->products;
+    float bins[ABR_BINS];
+    float *product = test->products;
     for (uint32_t bin = 0, i = 0; bin < ABR_BINS; bin++) {
         float sum = 0.0f;
         for (const uint32_t end = (bin + 1) * length / ABR_BINS; i < end; i++) sum += window[i];
-        test->sums[bin] += bins[bin] = weight * sum;
+        bins[bin] = weight * sum;
+        test->sums[bin] += bins[bin];
         for (uint32_t other = 0; other <= bin; other++) *product++ += bins[bin] * bins[other];
     }
 }
@@ -23,21 +25,27 @@ static float less_products(float value, const float *a, const float *b, uint32_t
     return value;
 }
 
+/* Where a bin's product with itself lies in the lower triangle. */
+static inline uint32_t diagonal_index(uint32_t bin) { return bin * (bin + 3) / 2; }
+
 /* s' P^-1 s, by Cholesky's factors. */
 static float statistic(const abr_hotelling *test) {
-    float factor[ABR_BIN_PAIRS], whitened[ABR_BINS], trace = 0.0f, total = 0.0f;
-    for (uint32_t i = 0; i < ABR_BINS; i++) trace += test->products[i * (i + 3) / 2];
-    for (uint32_t i = 0, start = 0; i < ABR_BINS; start += ++i) {
+    float factor[ABR_BIN_PAIRS], whitened[ABR_BINS];
+    float trace = 0.0f, total = 0.0f;
+    for (uint32_t i = 0; i < ABR_BINS; i++) trace += test->products[diagonal_index(i)];
+    /* Row n of a triangle has n + 1 values. */
+    for (uint32_t bin = 0, start = 0; bin < ABR_BINS; bin++, start += bin) {
         float *row = factor + start;
         const float *earlier = factor;
-        for (uint32_t j = 0; j < i; earlier += ++j) {
-            row[j] = less_products(test->products[start + j], row, earlier, j) / earlier[j];
+        for (uint32_t other = 0; other < bin; other++, earlier += other) {
+            row[other] =
+                less_products(test->products[start + other], row, earlier, other) / earlier[other];
         }
-        const float variance = test->products[start + i] + RIDGE * trace / ABR_BINS;
-        row[i] = abr_sqrt(less_products(variance, row, row, i));
-        if (row[i] == 0.0f) return 0.0f;
-        whitened[i] = less_products(test->sums[i], row, whitened, i) / row[i];
-        total += whitened[i] * whitened[i];
+        const float variance = test->products[start + bin] + RIDGE * trace / ABR_BINS;
+        row[bin] = abr_sqrt(less_products(variance, row, row, bin));
+        if (row[bin] == 0.0f) return 0.0f;
+        whitened[bin] = less_products(test->sums[bin], row, whitened, bin) / row[bin];
+        total += whitened[bin] * whitened[bin];
     }
     return total;
 }
@@ -57,7 +65,8 @@ float abr_hotelling_p_value(const abr_hotelling *test, uint32_t count) {
     const float half_freedom = 0.5f * (float)(count - ABR_BINS);
     float term = 1.0f, series = 1.0f;
     for (uint32_t j = 1; j < ABR_BINS / 2; j++) {
-        series += term *= share * (half_freedom + (float)(j - 1)) / (float)j;
+        term *= share * (half_freedom + (float)(j - 1)) / (float)j;
+        series += term;
     }
     return abr_minf(series * raised(abr_sqrt(1.0f - share), count - ABR_BINS), 1.0f);
 }

@@ -8,10 +8,15 @@
 /* The filter is linear, so filtering the sum equals summing filtered epochs. Gives the variance. */
 static float filtered_mean(abr_averager *averager, uint32_t buffer, abr_span span, float *to) {
     const abr_arrays arrays = abr_averager_arrays(averager);
-    const float a = buffer != ABR_BUFFER_B ? 1.0f : 0.0f, b = buffer != ABR_BUFFER_A ? 1.0f : 0.0f;
-    const float weight = abr_maxf(a * averager->weights[0] + b * averager->weights[1], FLT_MIN);
+    const float uses_a = buffer != ABR_BUFFER_B ? 1.0f : 0.0f;
+    const float uses_b = buffer != ABR_BUFFER_A ? 1.0f : 0.0f;
+    const float weight = abr_maxf(uses_a * averager->weights[ABR_REPLICATE_A] +
+                                      uses_b * averager->weights[ABR_REPLICATE_B],
+                                  FLT_MIN);
     for (int32_t i = span.first; i < span.end; i++) {
-        to[i - span.first] = (a * arrays.replicates[0][i] + b * arrays.replicates[1][i]) / weight;
+        to[i - span.first] = (uses_a * arrays.replicates[ABR_REPLICATE_A][i] +
+                              uses_b * arrays.replicates[ABR_REPLICATE_B][i]) /
+                             weight;
     }
     return abr_band_pass_run(averager->filter, to, to, (uint32_t)(span.end - span.first));
 }
@@ -30,16 +35,17 @@ static void measure(abr_averager *averager, abr_progress *progress) {
     const abr_arrays arrays = abr_averager_arrays(averager);
     const uint32_t length = abr_window_length(averager);
     const float signal = filtered_mean(averager, ABR_BUFFER_AVERAGE, averager->window, arrays.row);
-    const float point = arrays.row[length / 2], noise = residual(averager, averager->power, signal);
+    const float point = arrays.row[length / 2];
+    const float noise = residual(averager, averager->power, signal);
     progress->noise_uv = abr_sqrt(noise);
     progress->fmp = bounded_ratio(signal, noise);
     progress->fsp = bounded_ratio(signal, residual(averager, averager->point_power, point * point));
 
-    const float a = filtered_mean(averager, ABR_BUFFER_A, averager->window, arrays.row);
-    const float b = filtered_mean(averager, ABR_BUFFER_B, averager->window, arrays.window);
+    const float variance_a = filtered_mean(averager, ABR_BUFFER_A, averager->window, arrays.row);
+    const float variance_b = filtered_mean(averager, ABR_BUFFER_B, averager->window, arrays.window);
     float product = 0.0f;
     for (uint32_t i = 0; i < length; i++) product += arrays.row[i] * arrays.window[i];
-    const float most = abr_sqrt(a) * abr_sqrt(b) * (float)length;
+    const float most = abr_sqrt(variance_a) * abr_sqrt(variance_b) * (float)length;
     progress->correlation = most > 0.0f ? abr_maxf(abr_minf(product / most, 1.0f), -1.0f) : 0.0f;
 }
 
@@ -52,7 +58,7 @@ abr_status abr_averager_progress(abr_averager *averager, abr_progress *progress)
         const int spoilt = abr_rejected_sweeps(progress) > progress->sweeps;
         progress->needs_review = spoilt ? ABR_REVIEW_REJECTED : ABR_REVIEW_UNCERTAIN;
     }
-    if (averager->epochs >= 2) measure(averager, progress);
+    if (averager->epochs >= ABR_REPLICATES) measure(averager, progress);
     return ABR_OK;
 }
 
@@ -66,7 +72,7 @@ abr_status abr_averager_read(abr_averager *averager, uint32_t buffer, abr_wavefo
     filtered_mean(averager, buffer, (abr_span){0, (int32_t)protocol->sample_count}, samples);
     const uint32_t epochs = buffer == ABR_BUFFER_AVERAGE
                                 ? averager->epochs
-                                : (averager->epochs + (buffer == ABR_BUFFER_A)) / 2;
+                                : (averager->epochs + (buffer == ABR_BUFFER_A)) / ABR_REPLICATES;
     *waveform = (abr_waveform){.struct_size = sizeof *waveform,
                                .sample_count = protocol->sample_count,
                                .scale = 1.0f,

@@ -4,7 +4,9 @@
 #include "averager.h"
 
 #define NEAR_EXTREME 0.03125f /* of the row's range */
-enum { MIN_CLIPPED = 4 };
+/* Clipping needs this many samples on the extreme value, and one more for each hundred. */
+enum { MIN_CLIPPED = 4, SAMPLES_PER_EXTRA_CLIPPED = 100 };
+enum { CLIPPED_PILE_RATIO = 3 }; /* samples on the extreme, for each one on the next value */
 
 ABR_TILE void convert_format(const abr_protocol *protocol, const uint32_t format, const void *row,
                              float *microvolts) {
@@ -28,15 +30,18 @@ static int is_clipped(const float *samples, uint32_t count, float extreme, float
     uint32_t on = 0, near = 0, on_next = 0;
     float next_gap = FLT_MAX;
     for (uint32_t i = 0; i < count; i++) on += samples[i] == extreme;
-    if (on < MIN_CLIPPED + count / 100) return 0;
+    if (on < MIN_CLIPPED + count / SAMPLES_PER_EXTRA_CLIPPED) return 0;
     for (uint32_t i = 0; i < count; i++) {
         const float gap = abr_absf(samples[i] - extreme);
         if (gap == 0.0f) continue;
-        if (gap < next_gap) next_gap = gap, on_next = 0;
+        if (gap < next_gap) {
+            next_gap = gap;
+            on_next = 0;
+        }
         on_next += gap == next_gap;
         near += gap < margin;
     }
-    return on > near && on > 3 * on_next;
+    return on > near && on > CLIPPED_PILE_RATIO * on_next;
 }
 
 uint32_t abr_screen_row(const abr_averager *averager, const void *row, float *microvolts) {
@@ -53,7 +58,8 @@ uint32_t abr_screen_row(const abr_averager *averager, const void *row, float *mi
         if (microvolts[i] > high) high = microvolts[i];
         sum += microvolts[i] - first;
     }
-    const float mean = first + sum / (float)count, margin = NEAR_EXTREME * (high - low);
+    const float mean = first + sum / (float)count;
+    const float margin = NEAR_EXTREME * (high - low);
     if (!abr_within(mean, -ABR_MAX_MAGNITUDE, ABR_MAX_MAGNITUDE)) return ABR_REJECTED_INVALID;
     if (high - low <= protocol->flat_uv) return ABR_REJECTED_FLAT;
     if (abr_maxf(high - mean, mean - low) > protocol->reject_uv) return ABR_REJECTED_ARTEFACT;

@@ -1,10 +1,11 @@
 /* The level adviser: checks a search, asks its strategy, and hears the networks' opinion. */
 #include "../maths.h"
 
+#include "../bounds.h"
 #include "../model.h"
 #include "search.h"
 
-#define AGREEING_DB 10.0f
+#define AGREEING_DB 10.0f      /* between the networks' threshold and the search's */
 #define CONVINCING_DB 30.0f    /* above the threshold, at most */
 enum { CONVINCING_TRIES = 5 }; /* from the threshold up, in all */
 
@@ -21,7 +22,7 @@ enum { CONVINCING_TRIES = 5 }; /* from the threshold up, in all */
      ABR_REVIEW_REVERSED | ABR_REVIEW_TIME_ZERO | ABR_REVIEW_UNEXPLAINED)
 
 abr_tally abr_search_tally(const abr_search *search, float low_db, float high_db) {
-    abr_tally tally = {0, 0};
+    abr_tally tally = {.tries = 0, .responses = 0};
     for (uint32_t i = 0; i < search->outcome_count; i++) {
         if (!abr_within(search->outcomes[i].level_db, low_db, high_db)) continue;
         tally.tries++;
@@ -48,13 +49,14 @@ void abr_search_conclude_unheard(const abr_search *search, abr_advice *advice) {
         if (search->outcomes[i].level_db >= loudest->level_db) loudest = search->outcomes + i;
     }
     const uint32_t responses = abr_search_tally(search, ABR_BELOW_ALL, ABR_ABOVE_ALL).responses;
-    if (responses)
+    if (responses) {
         advice->needs_review |= responses == 1 ? ABR_REVIEW_ONE_LEVEL : ABR_REVIEW_INCONSISTENT;
-    else if (loudest->decision == ABR_DECISION_NO_RESPONSE)
+    } else if (loudest->decision == ABR_DECISION_NO_RESPONSE) {
         advice->status = ABR_THRESHOLD_NO_RESPONSE;
-    else
+    } else {
         advice->needs_review |=
             loudest->needs_review ? loudest->needs_review : ABR_REVIEW_UNCERTAIN;
+    }
 }
 
 static int has_threshold(uint32_t status) {
@@ -96,7 +98,9 @@ static void find_absent_level(const abr_search *search, abr_advice *advice) {
         advice->needs_review |= ABR_REVIEW_WIDE_BRACKET;
 }
 
-static int is_level(float level_db) { return abr_within(level_db, -1000.0f, 1000.0f); }
+static int is_level(float level_db) {
+    return abr_within(level_db, -ABR_LEVEL_BOUND_DB, ABR_LEVEL_BOUND_DB);
+}
 
 static abr_status check_search(const abr_search *search) {
     if (!ABR_SIZE_IS_KNOWN(search)) return ABR_ERROR_STRUCT_SIZE;

@@ -8,6 +8,8 @@
 #define ABR_ABOVE_ALL 2000.0f
 #define ABR_BELOW_ALL (-2000.0f)
 
+enum { ABR_CONFIRMED_RESPONSES = 2 }; /* a threshold never rests on one response alone */
+
 static inline int abr_responds(const abr_progress *outcome) {
     return outcome->decision == ABR_DECISION_RESPONSE;
 }

@@ -3,8 +3,8 @@
 
 #include "search.h"
 
-#define STRIDE_DB 20.0f
-#define CONFIRMING_DB 10.0f
+#define STRIDE_DB 20.0f     /* the step until the threshold has a level on each side */
+#define CONFIRMING_DB 10.0f /* a second response this near above confirms the first */
 enum { MAX_CONFIRMING_TRIES = 3 };
 
 /* The listed level nearest the target, strictly between the bounds, or ABR_BELOW_ALL. A tie goes to
@@ -12,10 +12,13 @@ enum { MAX_CONFIRMING_TRIES = 3 };
 static float nearest_level(const abr_search *search, float target_db, float low_db, float high_db) {
     float best_db = ABR_BELOW_ALL, best_gap = FLT_MAX;
     for (uint32_t i = 0; i < search->level_count; i++) {
-        const float level_db = search->levels_db[i], gap = abr_absf(level_db - target_db);
+        const float level_db = search->levels_db[i];
+        const float gap = abr_absf(level_db - target_db);
         if (level_db <= low_db || level_db >= high_db) continue;
-        if (gap < best_gap || (gap == best_gap && level_db > best_db))
-            best_db = level_db, best_gap = gap;
+        if (gap < best_gap || (gap == best_gap && level_db > best_db)) {
+            best_db = level_db;
+            best_gap = gap;
+        }
     }
     return best_db;
 }
@@ -33,7 +36,8 @@ typedef struct bracket {
 } bracket;
 
 static bracket find_bracket(const abr_search *search) {
-    bracket found = {ABR_BELOW_ALL, ABR_ABOVE_ALL, ABR_ABOVE_ALL};
+    bracket found = {
+        .silent_db = ABR_BELOW_ALL, .heard_db = ABR_ABOVE_ALL, .confirmed_db = ABR_ABOVE_ALL};
     for (uint32_t i = 0; i < search->outcome_count; i++) {
         if (search->outcomes[i].decision != ABR_DECISION_NO_RESPONSE) continue;
         found.silent_db = abr_maxf(found.silent_db, search->outcomes[i].level_db);
@@ -42,7 +46,8 @@ static bracket find_bracket(const abr_search *search) {
         const float level_db = search->outcomes[i].level_db;
         if (!abr_responds(search->outcomes + i) || level_db <= found.silent_db) continue;
         found.heard_db = abr_minf(found.heard_db, level_db);
-        if (abr_search_tally(search, level_db, confirming_reach(search, level_db)).responses >= 2) {
+        const float reach_db = confirming_reach(search, level_db);
+        if (abr_search_tally(search, level_db, reach_db).responses >= ABR_CONFIRMED_RESPONSES) {
             found.confirmed_db = abr_minf(found.confirmed_db, level_db);
         }
     }

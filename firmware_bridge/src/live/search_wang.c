@@ -5,8 +5,9 @@
 #include "search.h"
 #include "split_half.h"
 
-#define SLOPE_PER_DB 0.6f
-#define NINE_TENTHS 2.19722458f /* ln 9 */
+#define SLOPE_PER_DB 0.6f       /* of the sigmoid's log odds */
+#define NINE_TENTHS 2.19722458f /* ln 9: the log odds of 0.9 */
+enum { FAILURES_TO_STOP = 2 };
 
 static float misfit(const abr_search *search, float threshold_db) {
     float total = 0.0f;
@@ -40,13 +41,17 @@ float abr_search_wang(const abr_search *search, abr_advice *advice) {
     }
     uint32_t failures = 0, doubts = 0;
     for (uint32_t i = 0; i < search->outcome_count; i++) {
-        if (search->outcomes[i].level_db < heard_db)
-            failures++, doubts |= search->outcomes[i].needs_review;
+        if (search->outcomes[i].level_db < heard_db) {
+            failures++;
+            doubts |= search->outcomes[i].needs_review;
+        }
     }
     const float next_db = abr_search_untried(search, ABR_BELOW_ALL, ABR_ABOVE_ALL);
-    if (next_db != ABR_BELOW_ALL && (failures < 2 || next_db > loudest_db)) return next_db;
+    if (next_db != ABR_BELOW_ALL && (failures < FAILURES_TO_STOP || next_db > loudest_db))
+        return next_db;
 
-    if (abr_search_tally(search, ABR_BELOW_ALL, ABR_ABOVE_ALL).responses < 2) {
+    const uint32_t responses = abr_search_tally(search, ABR_BELOW_ALL, ABR_ABOVE_ALL).responses;
+    if (responses < ABR_CONFIRMED_RESPONSES) {
         abr_search_conclude_unheard(search, advice);
     } else {
         advice->status = failures ? ABR_THRESHOLD_FOUND : ABR_THRESHOLD_AT_OR_BELOW_LOWEST;

@@ -2,17 +2,24 @@
 
 #include "split_half.h"
 
-static uint32_t scrambled(uint32_t x) {
-    for (int round = 0; round < 3; round++) x = (x ^ x >> 15) * 0x9E3779B1u + 1u;
-    return x >> 16;
+/* A hash that stands in for random numbers, so that a run can be repeated. */
+#define SCRAMBLE_MULTIPLIER 0x9E3779B1u /* a prime near 2^32 over the golden ratio */
+enum { SCRAMBLE_ROUNDS = 3, SCRAMBLE_SHIFT = 15, SCRAMBLE_DROPPED_BITS = 16 };
+
+static uint32_t scrambled(uint32_t bits) {
+    for (int round = 0; round < SCRAMBLE_ROUNDS; round++) {
+        bits = (bits ^ bits >> SCRAMBLE_SHIFT) * SCRAMBLE_MULTIPLIER + 1u;
+    }
+    return bits >> SCRAMBLE_DROPPED_BITS;
 }
 
 /* Each pair of windows is dealt at random, one to each half, so that the halves stay equal. */
 void abr_split_half_add(float *halves, const float *window, uint32_t length, float weight,
                         uint32_t index) {
     for (uint32_t split = 0; split < ABR_SPLITS; split++) {
-        float *half =
-            halves + (2 * split + ((scrambled(index / 2) >> split ^ index) & 1u)) * length;
+        const uint32_t first_half = 2 * split;
+        const uint32_t side = (scrambled(index / 2) >> split ^ index) & 1u;
+        float *half = halves + (first_half + side) * length;
         for (uint32_t i = 0; i < length; i++) half[i] += weight * window[i];
     }
 }

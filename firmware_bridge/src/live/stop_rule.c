@@ -8,6 +8,13 @@
  * a small response is often still over the first. */
 #define SUSPICIOUS_P 0.05f
 #define FUTILE_P 0.4f
+#define MIN_EFFECTIVE_SHARE 0.5f /* of the epochs in min_sweeps, for a level to count as quiet */
+
+enum { MIN_WANG_STEP_EPOCHS = 2 }; /* one for each half */
+enum { MIN_HOTELLING_EPOCHS = 2 * ABR_BINS };
+/* Hotelling's test looks each time that the epochs have grown by 2/5. A look that is within 1/8 of
+ * the last would be wasted, and is left out. */
+enum { LOOK_GROWTH_NUMERATOR = 2, LOOK_GROWTH_DENOMINATOR = 5, NEAR_LAST_LOOK_DIVISOR = 8 };
 
 static uint32_t epochs_in(const abr_protocol *protocol, uint32_t sweeps) {
     return (sweeps + abr_epoch_sweeps(protocol) - 1) / abr_epoch_sweeps(protocol);
@@ -15,14 +22,17 @@ static uint32_t epochs_in(const abr_protocol *protocol, uint32_t sweeps) {
 
 /* The count of epochs at the next look, or `epochs` itself after the last. */
 static uint32_t look_after(const abr_protocol *protocol, uint32_t epochs) {
-    const int32_t last = (int32_t)epochs_in(protocol, protocol->max_sweeps), now = (int32_t)epochs;
+    const int32_t last = (int32_t)epochs_in(protocol, protocol->max_sweeps);
+    const int32_t now = (int32_t)epochs;
     if (protocol->method == ABR_METHOD_WANG) {
-        const int32_t step = abr_max(last / ABR_WANG_LOOKS, 2);
+        const int32_t step = abr_max(last / ABR_WANG_LOOKS, MIN_WANG_STEP_EPOCHS);
         return (uint32_t)abr_min(now + step, ABR_WANG_LOOKS * step);
     }
-    const int32_t first = abr_max((int32_t)epochs_in(protocol, protocol->min_sweeps), 2 * ABR_BINS);
-    const int32_t next = now + now * 2 / 5; /* a look just before the last would be wasted */
-    return (uint32_t)abr_max(first, now && next + next / 8 > last ? last : next);
+    const int32_t first =
+        abr_max((int32_t)epochs_in(protocol, protocol->min_sweeps), MIN_HOTELLING_EPOCHS);
+    const int32_t next = now + now * LOOK_GROWTH_NUMERATOR / LOOK_GROWTH_DENOMINATOR;
+    return (uint32_t)abr_max(first,
+                             now && next + next / NEAR_LAST_LOOK_DIVISOR > last ? last : next);
 }
 
 void abr_plan_looks(abr_averager *averager) {
@@ -36,16 +46,19 @@ void abr_plan_looks(abr_averager *averager) {
 /* Any response counts as noise here, and a few heavy epochs cannot stand in for many. */
 static int is_quiet(const abr_averager *averager) {
     const abr_protocol *protocol = &averager->protocol;
-    const float limit = protocol->quiet_uv * (averager->weights[0] + averager->weights[1]);
+    const float limit = protocol->quiet_uv *
+                        (averager->weights[ABR_REPLICATE_A] + averager->weights[ABR_REPLICATE_B]);
     return averager->power <= limit * limit &&
            abr_effective_epochs(averager) >=
-               0.5f * (float)epochs_in(protocol, protocol->min_sweeps);
+               MIN_EFFECTIVE_SHARE * (float)epochs_in(protocol, protocol->min_sweeps);
 }
 
 static uint32_t look(abr_averager *averager) {
     const abr_protocol *protocol = &averager->protocol;
     abr_progress *progress = &averager->progress;
-    const int last = ++progress->looks == averager->look_count, quiet = is_quiet(averager);
+    progress->looks++;
+    const int last = progress->looks == averager->look_count;
+    const int quiet = is_quiet(averager);
     int responds, silent;
     if (protocol->method == ABR_METHOD_WANG) {
         const int32_t max_lag =
