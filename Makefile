@@ -4,14 +4,21 @@ BIN := $(VENV)/bin
 # What pip copies or compiles into the package; Python sources are used where they are.
 BUILT := pyproject.toml CMakeLists.txt firmware_bridge/CMakeLists.txt \
 	$(shell find firmware_bridge/include firmware_bridge/src models/released -type f)
+BASE_TESTS := $(addprefix tests/runtime/,cli formats inference live output) \
+	tests/runtime/review/test_report.py $(wildcard tests/runtime/test_*.py)
 
-.PHONY: demo test lint bench evidence fuzz
+.PHONY: demo test test-base lint bench evidence fuzz
 
 demo: $(VENV)/base
 	$(BIN)/abr-edge demo
 
 test: $(VENV)/dev
 	$(BIN)/pytest $(ARGS)
+
+# On a plain install, for any Python: make test-base PYTHON=python3.10 VENV=.venv/3.10
+test-base: | $(BIN)/pip
+	$(BIN)/pip install --quiet ".[test]"
+	$(BIN)/pytest $(BASE_TESTS) -m "not extras" $(ARGS)
 
 lint: $(VENV)/dev
 	$(BIN)/ruff check .

@@ -10,6 +10,9 @@ from hypothesis import HealthCheck, settings
 import abr_edge
 from abr_edge.cli import main
 
+os.environ["ORT_DISABLE_TELEMETRY"] = "1"  # the manual's old examples import onnxruntime themselves
+os.environ["MPLBACKEND"] = "agg"
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -56,6 +59,20 @@ def analyzer():
 def tool():
     """The path of a program; skips the test without it."""
     return lambda name: shutil.which(name) or pytest.skip(f"needs {name} on the PATH")
+
+
+@pytest.fixture(scope="session")
+def wine(tool, tmp_path_factory):
+    """The environment of a running Wine."""
+    tool("wine")
+    quiet = {"WINEDEBUG": "-all", "WINEDLLOVERRIDES": "mscoree,mshtml=", "LC_ALL": "C.UTF-8"}
+    environment = os.environ | quiet | {"WINEPREFIX": str(tmp_path_factory.mktemp("wine"))}
+    # Started apart and kept, since Wine's own services would hold a captured pipe open.
+    silent = {"env": environment, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    subprocess.run(["wineserver", "--persistent"], check=True, **silent)
+    subprocess.run(["wine", "wineboot"], check=True, timeout=300, **silent)
+    yield environment
+    subprocess.run(["wineserver", "--kill"], check=False, **silent)
 
 
 @pytest.fixture

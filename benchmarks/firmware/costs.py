@@ -1,6 +1,6 @@
 """What the library costs on a Cortex-M4, counted on QEMU."""
 
-import struct
+import ctypes
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -8,15 +8,15 @@ from pathlib import Path
 import numpy as np
 
 from abr_edge import Series
-from abr_edge.inference.pack import _PREFIX, _SETTINGS
+from abr_edge.inference.pack import NETWORKS, Header
 from abr_edge.live.protocol import METHODS, Protocol
+from abr_edge_export.writers.native import GROUP_INPUTS, Layer, Network
 from abr_edge_models.simulator import Ear, Recorder, record
 from abr_edge_models.simulator.sweeps import adult_subject
 from benchmarks.firmware import board, link
 from benchmarks.firmware.live_link import LiveScript
 
 LEVELS = 16
-_NETWORK_HEADER_BYTES = 48  # src/network.h
 
 
 @dataclass(frozen=True)
@@ -88,8 +88,7 @@ def measure_live(folder: Path, pack: bytes) -> LiveCosts:
 
 
 def _waveform_macs(pack: bytes) -> int:
-    (start,) = struct.unpack_from("<I", pack, _PREFIX.size + _SETTINGS.size)
-    (count,) = struct.unpack_from("<I", pack, start + 4)
-    layers = np.frombuffer(pack, "<u4", 14 * count, start + _NETWORK_HEADER_BYTES).reshape(-1, 14)
-    rows, channels, _, groups = layers[:, 7:11].T
-    return int((rows * channels * groups * 4).sum())
+    start = Header.from_buffer_copy(pack).network_offsets[NETWORKS.index("waveform")]
+    layer_count = Network.from_buffer_copy(pack, start).layer_count
+    layers = (Layer * layer_count).from_buffer_copy(pack, start + ctypes.sizeof(Network))
+    return sum(layer.rows * layer.channels * layer.groups * GROUP_INPUTS for layer in layers)

@@ -8,13 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from abr_edge import Series, Waveform
-from abr_edge.inference import library
-from abr_edge.inference.pack import NETWORKS, read_settings
+from abr_edge.inference import library, structs
+from abr_edge.inference.pack import NETWORKS, Header, read_settings
 from abr_edge.series import MICROVOLTS_PER_UNIT
 
 DESCRIBE, SELFTEST, SERIES, ADD, LEVEL, THRESHOLD, NETWORK, SEARCH, SWEEPS, NEXT = range(1, 11)
 END = bytes(4)
 FORMATS = ("float32", "int16", "int32")
+_SENT_FIELDS = slice(structs.Waveform.sample_count.offset, structs.Waveform.reserved.offset)
 
 
 @dataclass(frozen=True)
@@ -46,32 +47,38 @@ class Script:
     def __init__(self, pack: bytes) -> None:
         self.exchanges: list[Exchange] = []
         self._c, self._pack, self._settings = library.load(), pack, read_settings(pack)
-        self._model, self._series = (ctypes.c_uint64 * 8)(), (ctypes.c_uint64 * 2**16)()
+        self._model, self._series = structs.Model(), (ctypes.c_uint64 * 2**16)()
         assert self._c.abr_model_open(self._model, pack, len(pack)) == 0
-        self._note(DESCRIBE, b"", 0, pack[12:16])
+        self._note(DESCRIBE, b"", 0, words(Header.from_buffer_copy(pack).checksum))
         self._note(SELFTEST, b"", 0)
 
     def start(self, levels: int) -> None:
         self._note(SERIES, words(levels), self._empty_series(levels))
 
-    def add(self, w: Waveform, form: str = "float32") -> None:
-        scale = 1.0 if form == "float32" else np.abs(w.samples).max() / np.iinfo(form).max * 2
-        samples = (w.samples / (scale or 1)).astype(form)
-        described = library.WAVEFORM.pack(
-            *(library.WAVEFORM.size, len(samples), FORMATS.index(form), w.unit == "arbitrary"),
-            *((scale or 1) * MICROVOLTS_PER_UNIT[w.unit], w.sample_rate_hz, w.start_ms, w.level_db),
-            *(w.sweeps or 0, 0, samples.ctypes.data),
+    def add(self, waveform: Waveform, form: str = "float32") -> None:
+        peak = np.abs(waveform.samples).max()
+        scale = peak / np.iinfo(form).max * 2 if form != "float32" and peak else 1.0
+        samples = (waveform.samples / scale).astype(form)
+        described = structs.Waveform(
+            sample_count=len(samples),
+            format=FORMATS.index(form),
+            unit=waveform.unit == "arbitrary",
+            scale=scale * MICROVOLTS_PER_UNIT[waveform.unit],
+            sample_rate_hz=waveform.sample_rate_hz,
+            start_ms=waveform.start_ms,
+            level_db=waveform.level_db,
+            sweeps=waveform.sweeps or 0,
+            samples=samples.ctypes.data,
         )
-        level = library.sized(library.LEVEL)
+        level = structs.Level()
         status = self._c.abr_series_add(self._series, described, level)
-        self._note(ADD, described[4:36] + samples.tobytes(), status, bytes(level))
+        self._note(ADD, bytes(described)[_SENT_FIELDS] + samples.tobytes(), status, bytes(level))
 
     def read_results(self) -> None:
-        threshold, level = library.sized(library.THRESHOLD), library.sized(library.LEVEL)
+        threshold, level = structs.Threshold(), structs.Level()
         status = self._c.abr_series_threshold(self._series, threshold)
         self._note(THRESHOLD, b"", status, bytes(threshold))
-        _, _, _, _, level_count, _ = library.THRESHOLD.unpack(threshold)
-        for index in range(level_count):
+        for index in range(threshold.level_count):
             status = self._c.abr_series_level(self._series, index, level)
             self._note(LEVEL, words(index), status, bytes(level))
 
@@ -88,7 +95,7 @@ class Script:
         self._note(NETWORK, counts + tensor, 0)
 
     def _empty_series(self, levels: int) -> int:
-        size, handle = ctypes.sizeof(self._series), ctypes.byref(ctypes.c_void_p())
+        size, handle = ctypes.sizeof(self._series), ctypes.c_void_p()
         return self._c.abr_series_init(self._model, levels, self._series, size, handle)
 
     def _note(self, kind: int, arguments: bytes, status: int, result: bytes = b"") -> None:

@@ -1,17 +1,15 @@
 """The requests of a whole live search, with the replies that this PC gives."""
 
 import ctypes
-import math
-import struct
 from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from abr_edge.inference import library
+from abr_edge.inference import library, structs
 from abr_edge.live import Protocol
-from abr_edge.live.protocol import packed, state_size
-from abr_edge.live.search import STRATEGIES
+from abr_edge.live.protocol import as_struct, state_size
+from abr_edge.live.search import STRATEGIES, advise
 from benchmarks.firmware.link import FORMATS, NEXT, SEARCH, SWEEPS, Script, words
 
 _SERIES_LEVELS = 16  # link.h
@@ -29,40 +27,40 @@ class LiveScript(Script):
     ) -> float:
         """Gives the threshold, or NaN. `record` gives a level's next row or rows."""
         scale, start_db = _MICROVOLTS_PER_COUNT[form], max(levels_db) - 20
-        settings = packed(protocol, FORMATS.index(form), scale)
-        levels, outcomes = np.array(levels_db, np.float32), []
-        plan = words(STRATEGIES.index(strategy)) + struct.pack("<f", start_db)
+        settings = as_struct(protocol, FORMATS.index(form), scale)
+        outcomes: list[structs.Progress] = []
+
+        def advice_so_far() -> structs.Advice:
+            networks = structs.Threshold()
+            library.check(self._c.abr_series_threshold(self._series, networks))
+            return advise(strategy, start_db, levels_db, outcomes, networks)
+
         assert self._empty_series(_SERIES_LEVELS) == 0
-        advice = self._advise(plan, levels, outcomes)
-        self._note(SEARCH, settings + plan + levels.tobytes(), 0, advice)
-        while not math.isnan(level_db := library.ADVICE.unpack(advice)[2]):
-            state, handle = library.memory(state_size(protocol)), ctypes.byref(ctypes.c_void_p())
-            size, count, decision = ctypes.sizeof(state), 0, ctypes.c_uint32()
+        advice = advice_so_far()
+        plan = words(STRATEGIES.index(strategy)) + np.float32([start_db, *levels_db]).tobytes()
+        self._note(SEARCH, bytes(settings) + plan, 0, bytes(advice))
+        while not advice.done:
+            level_db, size = advice.next_db, state_size(protocol)
+            state, decision, polarity = library.memory(size), ctypes.c_uint32(), 0
+            handle = ctypes.c_void_p()
             library.check(self._c.abr_averager_init(settings, level_db, state, size, handle))
             while not decision.value:
                 rows = np.atleast_2d(record(level_db) / scale).astype(form)
-                given = (rows.tobytes(), len(rows), count % 2)
-                library.check(self._c.abr_averager_add(state, *given, ctypes.byref(decision)))
-                self._note(SWEEPS, words(*given[1:]) + given[0], 0, bytes(decision))
-                count += len(rows)
+                content = rows.tobytes()
+                library.check(
+                    self._c.abr_averager_add(state, content, len(rows), polarity, decision)
+                )
+                self._note(SWEEPS, words(len(rows), polarity) + content, 0, bytes(decision))
+                polarity = (polarity + len(rows)) % 2
             outcomes.append(self._end_level(state))
-            advice = self._advise(plan, levels, outcomes)
-            self._note(NEXT, b"", 0, outcomes[-1] + advice)
+            advice = advice_so_far()
+            self._note(NEXT, b"", 0, bytes(outcomes[-1]) + bytes(advice))
         self.read_results()
-        return library.ADVICE.unpack(advice)[4]
+        return advice.threshold_db
 
-    def _end_level(self, state: ctypes.Array) -> bytes:
-        progress, average = library.sized(library.PROGRESS), library.sized(library.WAVEFORM)
+    def _end_level(self, state: ctypes.Array) -> structs.Progress:
+        progress, average = structs.Progress(), structs.Waveform()
         library.check(self._c.abr_averager_progress(state, progress))
         library.check(self._c.abr_averager_read(state, 0, average))
         library.check(self._c.abr_series_add(self._series, average, None))
-        return bytes(progress)
-
-    def _advise(self, plan: bytes, levels: NDArray, outcomes: Sequence[bytes]) -> bytes:
-        networks, advice = library.sized(library.THRESHOLD), library.sized(library.ADVICE)
-        library.check(self._c.abr_series_threshold(self._series, networks))
-        so_far = ctypes.create_string_buffer(b"".join(outcomes))
-        pointers = (levels.ctypes.data, ctypes.addressof(so_far), ctypes.addressof(networks))
-        search = words(library.SEARCH.size) + plan + words(0, len(levels), len(outcomes))
-        library.check(self._c.abr_search_advise(search + struct.pack("3P", *pointers), advice))
-        return bytes(advice)
+        return progress

@@ -50,8 +50,12 @@ def in_shuffled_orders(mice: Mice) -> Rows:
             runs = [recorded.run(file, experts_db, method) for file in files]
             errors_db, savings = np.array([(o.error_db, o.saving) for o in runs]).T
             yield [
-                *(name, method, spread(errors_db, "+g"), share(abs(errors_db) <= 5)),
-                *(spread(savings, ".0%"), share(savings >= 0.75)),
+                name,
+                method,
+                spread(errors_db, "+g"),
+                share(abs(errors_db) <= 5),
+                spread(savings, ".0%"),
+                share(savings >= 0.75),
                 share(o.needs_review for o in runs),
             ]
 
@@ -76,7 +80,9 @@ def deaf_ears(_: Mice) -> Rows:
         statuses, heard = [t.status for t in found], [t for t in found if t.level_db is not None]
         return [
             *(name, share(t.level_db is None for t in found)),
-            *(statuses.count("no_response"), statuses.count("inconclusive"), len(heard)),
+            statuses.count("no_response"),
+            statuses.count("inconclusive"),
+            len(heard),
             sum(not t.needs_review for t in heard),
         ]
 
@@ -107,8 +113,12 @@ def hearing_ears(_: Mice) -> Rows:
             statuses.append(found.status)
             sweeps.append(used)
         yield [
-            *(name, spread(errors_db, "+g"), share(np.abs(errors_db) <= 10)),
-            *(statuses.count("inconclusive"), statuses.count("no_response"), spread(sweeps, ",")),
+            name,
+            spread(errors_db, "+g"),
+            share(np.abs(errors_db) <= 10),
+            statuses.count("inconclusive"),
+            statuses.count("no_response"),
+            spread(sweeps, ","),
         ]
 
 

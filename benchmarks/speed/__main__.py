@@ -33,7 +33,9 @@ def network_rows(species: str, network: str, names: list[str], us: dict, peaks: 
         [
             f"{species} {network}, {macs:,} MACs" if name == names[0] else "",
             f"native, `{name}`" if name in library.kernels() else name,
-            *(f"{alone[name]:.2f}", f"{overhead[name]:.2f}", f"{best_peer / alone[name]:.2f}"),
+            f"{alone[name]:.2f}",
+            f"{overhead[name]:.2f}",
+            f"{best_peer / alone[name]:.2f}",
             f"{macs / alone[name] / peaks[name]:.0%}" if name in peaks else "",
         ]
         for name in names

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import numpy as np
 import onnx
-import onnxruntime
 import torch
 from ai_edge_litert.interpreter import Interpreter
 from onnx import numpy_helper
 
 from abr_edge.inference import library
+from abr_edge.inference.engines.onnx import load_runtime
 from abr_edge.inference.model_folder import network_file
 from abr_edge.inference.pack import NETWORKS, PACK_FILE, read_settings
 from abr_edge.inference.resources import released_model
@@ -26,6 +26,8 @@ from abr_edge_export.writers.tflite import write_tflite
 from abr_edge_models.checkpoint import Checkpoint
 from abr_edge_models.training import recipe
 from benchmarks.speed.turns import Call
+
+onnxruntime = load_runtime()
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from abr_edge.evaluation.intervals import Rate
 from abr_edge.inference.engines import variants
 from abr_edge.inference.model_folder import network_file
 from abr_edge.inference.pack import PACK_FILE, has_networks
-from abr_edge.output.columns import align
+from abr_edge.output.columns import align_records
 from abr_edge_export.graph import Graph, Quantization
 from abr_edge_models.training.loop import predict
 
@@ -94,20 +94,24 @@ def check_table(checks: Sequence[Check]) -> str:
     }
     known = checks[0].scores.rates if checks[0].scores else {}
     measures = {title: key for title, key in measures.items() if key in known}
-    rows = [["File", "Network", "KiB", "MACs", "Largest", "Mean", "Allowed", *measures, ""]]
+    rows = []
     for check in checks:
         rates = check.scores.rates if check.scores else {}
         rows.append(
-            [
-                *(check.file, check.network, f"{check.size / 1024:.0f}", f"{check.macs:,}"),
-                *(f"{check.largest:.1e}", f"{check.mean:.1e}"),
-                "{:.1e}, {:.1e}".format(*TOLERANCES[check.precision]),
-                *(_accuracy(key, rates.get(key)) for key in measures.values()),
-                "ok" if check.passed else "FAILED",
-            ]
+            {
+                "File": check.file,
+                "Network": check.network,
+                "KiB": f"{check.size / 1024:.0f}",
+                "MACs": f"{check.macs:,}",
+                "Largest": f"{check.largest:.1e}",
+                "Mean": f"{check.mean:.1e}",
+                "Allowed": "{:.1e}, {:.1e}".format(*TOLERANCES[check.precision]),
+                **{title: _accuracy(key, rates.get(key)) for title, key in measures.items()},
+                "": "ok" if check.passed else "FAILED",
+            }
         )
     legend = "Largest and Mean are differences from torch, as shares of the output's range."
-    return f"{align(rows, left=2)}\n{legend}"
+    return f"{align_records(rows, left=2)}\n{legend}"
 
 
 def _accuracy(measure: str, rate: Rate | None) -> str:

@@ -22,21 +22,33 @@ __all__ = [
     "Threshold",
     "Wave",
     "Waveform",
+    "plot",
     "read",
 ]
 
 if TYPE_CHECKING:
     from abr_edge.batch import read
+    from abr_edge.review.plot import plot
+
+    __version__: str
 else:
 
     def __getattr__(name: str) -> object:
-        """The readers load on first use, so that inference alone stays small."""
+        """These load on first use, so that inference alone stays small."""
         if name == "read":
             from abr_edge.batch import read
 
             return read
+        if name == "plot":
+            from abr_edge.review.plot import plot
+
+            return plot
+        if name == "__version__":
+            from abr_edge.inference.library import version
+
+            return version()
         raise AttributeError(f"module 'abr_edge' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+    return sorted({*globals(), *__all__, "__version__"})

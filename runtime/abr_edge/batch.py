@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import inspect
 import itertools
 import os
 import warnings
@@ -109,7 +110,10 @@ def analyze_files(
     """
     hints = make_hints(sample_rate_hz, unit, calibration_db, encoding)
     reading = Reading(hints, time_zero_ms=time_zero_ms)
-    listing = list_files([paths] if isinstance(paths, str | os.PathLike) else paths)
+    is_one = isinstance(paths, str | bytes) or not isinstance(paths, Iterable)
+    listing = list_files([paths] if is_one else paths)  # type: ignore[list-item]
+    if unknown := analyzer_options.keys() - inspect.signature(Analyzer).parameters.keys():
+        raise InputError(f"no option {min(unknown)!r}; use those of `read` and of `Analyzer`")
     choice = ModelChoice(species, tuple(analyzer_options.items()))
     yield from outcomes(listing, reading, choice, executor)
 
@@ -209,10 +213,9 @@ def _analyze(choice: ModelChoice, series: Series) -> Analysis:
             analyzer = _open(dataclasses.replace(choice, species=series.species or None))
         except InputError as error:
             raise InputError(f"{series.source}: {error}; --species chooses another") from None
-    if not choice.species and series.species not in ("", analyzer.species):
-        doubt = f"the file implies a {series.species}, but the model is for a {analyzer.species}"
-        series = dataclasses.replace(series, warnings=(*series.warnings, doubt))
-    return Analysis(series, analyzer.analyze(series))
+    # A species that the user names overrules the one that the file implies.
+    stated = dataclasses.replace(series, species=choice.species) if choice.species else series
+    return Analysis(series, analyzer.analyze(stated))
 
 
 @functools.lru_cache(maxsize=8)

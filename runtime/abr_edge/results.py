@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 from abr_edge.levels import Decision, Level, Status, Threshold, Wave
-from abr_edge.series import WAVES, Series, series_name
+from abr_edge.series import WAVES, Series, counted, series_name
 
 __all__ = ["Analysis", "Decision", "Level", "Model", "Result", "Status", "Threshold", "Wave"]
 
@@ -85,6 +86,38 @@ class Result:
         if self.threshold.status == "no_response" and self.threshold.absent_db is not None:
             return self.threshold.absent_db
         return self.levels[0].level_db
+
+    def rows(self, row_for: str = "level") -> list[dict[str, Any]]:
+        """A dict for each `level`, for each `wave`, or one for the `series`: the rows of
+        `abr-edge analyze --rows`, ready for `pandas.DataFrame`. An empty cell is None."""
+        from abr_edge import rounded, rows  # on first use, so that inference alone stays small
+
+        threshold = rounded.threshold_document(self.threshold)
+        shared = {
+            "subject": self.subject,
+            "session": self.session,
+            "ear": self.ear,
+            "stimulus": self.stimulus,
+            "threshold_status": threshold["status"],
+            "threshold_db": threshold["level_db"],
+            "absent_db": threshold["absent_db"],
+            "needs_review": threshold["needs_review"],
+            "warnings": rows.SEPARATOR.join(self.warnings),
+            "source": self.source,
+            "species": self.model.species,
+            "decided_by": self.decided_by,
+            "model_sha256": self.model.sha256[:12],
+        }
+        return rows.make_rows(self, row_for, shared)
+
+    def __repr__(self) -> str:
+        threshold = self.threshold
+        facts = [counted(len(self.levels), "level"), threshold.status]
+        if threshold.level_db is not None:
+            facts.append(f"threshold {threshold.level_db:g} dB")
+        if threshold.needs_review:
+            facts.append("needs review")
+        return f"<Result {self.name!r}: {', '.join(facts)}>"
 
 
 @dataclass(frozen=True)

@@ -1,19 +1,24 @@
 """Recordings, as every reader gives them and every analysis takes them."""
 
+import itertools
 import math
 import numbers
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from abr_edge import arguments
 from abr_edge.errors import InputError
 
 WAVES = ("I", "II", "III", "IV", "V")
 MICROVOLTS_PER_UNIT = {"V": 1e6, "mV": 1e3, "uV": 1.0, "nV": 1e-3, "arbitrary": 1.0}
 NO_RESPONSE = math.inf
 """The threshold label of an ear that responds at no level; `NR` in a table."""
+_TEXT_FIELDS = ("subject", "session", "ear", "stimulus", "source", "species")
+_MOST_SWEEPS = 2**32 - 1
 _FURTHEST_TIME_ZERO_MS = 1000
 _TIME_DECIMALS = 9  # so that a table says 4.7 for 5.6 - 0.9, not 4.699999999999999
 
@@ -26,6 +31,10 @@ def check_time_zero(time_zero_ms: float) -> None:
         )
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def series_name(subject: str, session: str, ear: str, stimulus: str) -> str:
     """For headings and messages, such as `P3, right, click`."""
     stimulus = f"{stimulus} Hz" if stimulus[:1].isdigit() else stimulus
@@ -36,6 +45,7 @@ def series_name(subject: str, session: str, ear: str, stimulus: str) -> str:
 class Waveform:
     """One averaged recording at one level, vertex-positive up.
 
+    It keeps a copy of `samples`, in which masked values are NaN.
     `present` and `latencies_ms` are labels, for evaluation and training; analysis ignores them.
     `extra` holds a table's other columns, and `origin` says where it was read, for messages.
     """
@@ -52,19 +62,48 @@ class Waveform:
     origin: str = ""
 
     def __post_init__(self) -> None:
-        if self.unit not in MICROVOLTS_PER_UNIT:
+        if not isinstance(self.unit, str) or self.unit not in MICROVOLTS_PER_UNIT:
             raise InputError(f"unit is {self.unit!r}; use one of {', '.join(MICROVOLTS_PER_UNIT)}")
-        if self.sweeps is not None and not 0 < self.sweeps < 2**32:
-            raise InputError(f"sweeps is {self.sweeps}; give a positive count, or none")
-        samples = np.asarray(self.samples, dtype=np.float64)
+        samples = arguments.real_array("samples", self.samples, np.float64, "one row of numbers")
         if samples.ndim != 1:
-            raise InputError(f"samples has shape {samples.shape}; give one row for each Waveform")
-        object.__setattr__(self, "samples", samples)
+            raise InputError(
+                f"samples has shape {samples.shape}; give one row for each Waveform, or use "
+                "Series.from_array"
+            )
+        vars(self).update(  # the class is frozen
+            samples=samples,
+            level_db=arguments.number("level_db", self.level_db),
+            sample_rate_hz=arguments.number("sample_rate_hz", self.sample_rate_hz),
+            start_ms=arguments.number("start_ms", self.start_ms),
+            sweeps=None if self.sweeps is None else _sweep_count(self.sweeps),
+            latencies_ms=_own_dict("latencies_ms", self.latencies_ms),
+            extra=_own_dict("extra", self.extra),
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"<Waveform at {self.level_db:g} dB: {counted(len(self.samples), 'sample')} at "
+            f"{self.sample_rate_hz:g} Hz from {self.start_ms:g} ms, in {self.unit}>"
+        )
 
     @property
     def times_ms(self) -> NDArray[np.float64]:
         """The time of each sample from stimulus onset."""
         return self.start_ms + np.arange(len(self.samples)) * (1000 / self.sample_rate_hz)
+
+
+def _sweep_count(sweeps: object) -> int:
+    count = arguments.number("sweeps", sweeps)
+    if not 0 < count <= _MOST_SWEEPS or count != int(count):
+        raise InputError(f"sweeps is {sweeps}; give a positive count, or none")
+    return int(count)
+
+
+def _own_dict(name: str, given: Any) -> dict[str, Any]:
+    try:
+        return dict(given)
+    except (TypeError, ValueError):
+        raise arguments.wrong_type(name, given, "a dict") from None
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +125,64 @@ class Series:
     warnings: tuple[str, ...] = ()
     species: str = ""
     reviewed: bool = False
+
+    def __post_init__(self) -> None:
+        wanted = "a list of Waveform objects, or use Series.from_array for an array"
+        if isinstance(self.waveforms, str) or not isinstance(self.waveforms, Iterable):
+            raise arguments.wrong_type("waveforms", self.waveforms, wanted)
+        waveforms = self.waveforms if isinstance(self.waveforms, tuple) else list(self.waveforms)
+        for waveform in waveforms:
+            arguments.instance("one of the waveforms", waveform, Waveform, wanted)
+        if not isinstance(self.warnings, tuple | list):
+            raise arguments.wrong_type("warnings", self.warnings, "a tuple of sentences")
+        texts = {name: arguments.text(name, getattr(self, name)) for name in _TEXT_FIELDS}
+        vars(self).update(texts, waveforms=waveforms, warnings=tuple(self.warnings))
+
+    @classmethod
+    def from_array(
+        cls,
+        samples: ArrayLike,
+        levels_db: ArrayLike,
+        sample_rate_hz: float,
+        start_ms: float = 0.0,
+        *,
+        unit: str = "uV",
+        sweeps: ArrayLike | None = None,
+        subject: str = "",
+        session: str = "",
+        ear: str = "",
+        stimulus: str = "",
+        species: str = "",
+    ) -> "Series":
+        """From an array with a row for each level. A level that comes again is a repeat.
+
+        `start_ms` is the time of the first sample from stimulus onset. `sweeps` is one count for
+        all rows, or one for each.
+        """
+        rows = arguments.real_array("samples", samples, np.float64, "a row for each level")
+        levels = arguments.real_array("levels_db", levels_db, np.float64, "one for each row")
+        _check_shapes(rows.shape, levels.shape)
+        counts = np.ravel(np.array(sweeps, object)).tolist()
+        if len(counts) not in (1, levels.size):
+            raise InputError(
+                f"sweeps has {len(counts)} counts for {levels.size} levels; give one count, or one "
+                "for each level"
+            )
+        waveforms = tuple(
+            Waveform(level_db, row, sample_rate_hz, start_ms, unit, count)
+            for level_db, row, count in zip(
+                levels.ravel().tolist(), np.atleast_2d(rows), itertools.cycle(counts)
+            )
+        )
+        return cls(waveforms, subject, session, ear, stimulus, species=species)
+
+    def __repr__(self) -> str:
+        facts = [counted(len(self.waveforms), "waveform")]
+        if levels_db := {waveform.level_db for waveform in self.waveforms}:
+            rates_hz = {waveform.sample_rate_hz for waveform in self.waveforms}
+            facts.append(counted(len(levels_db), "level"))
+            facts += [_span(levels_db, "dB"), _span(rates_hz, "Hz")]
+        return f"<Series {self.name!r}: {', '.join(facts)}>"
 
     @property
     def identity(self) -> tuple[str, str, str, str]:
@@ -127,3 +224,21 @@ class Series:
             start_ms=corrected(waveform.start_ms),
             latencies_ms={wave: corrected(ms) for wave, ms in waveform.latencies_ms.items()},
         )
+
+
+def _span(values: set[float], unit: str) -> str:
+    ends = sorted({min(values), max(values)})
+    return f"{' to '.join(f'{end:g}' for end in ends)} {unit}"
+
+
+def _check_shapes(of_samples: tuple[int, ...], of_levels: tuple[int, ...]) -> None:
+    level_count = math.prod(of_levels)
+    row_count = of_samples[0] if len(of_samples) == 2 else 1
+    if len(of_samples) in (1, 2) and row_count == level_count == max(of_levels, default=1):
+        return
+    remedy = "give one row for each level"
+    if of_samples[1:] == (level_count,):
+        remedy += ": the array seems transposed, so try samples.T"
+    raise InputError(
+        f"samples has shape {of_samples}, but levels_db has shape {of_levels}; {remedy}"
+    )

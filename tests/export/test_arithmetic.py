@@ -86,7 +86,9 @@ def random_graph(rng):
         before = int(rng.choice([spare // 2, rng.integers(spare + 1)]))
         gains = rng.lognormal(0, 0.7, (channels, 1, 1)) / np.sqrt(taps * depth)
         return add(
-            *("conv", (source,), (1 if whole else rows // stride, channels)),
+            "conv",
+            inputs=(source,),
+            shape=(1 if whole else rows // stride, channels),
             relu=bool(rng.integers(2)),
             weights=rng.normal(size=(channels, taps, depth)) * gains,
             bias=rng.normal(0.2, 0.4, channels),

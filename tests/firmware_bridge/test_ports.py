@@ -1,8 +1,6 @@
 """The C tests, the conformance vectors and the real series, on each system with files."""
 
-import os
 import re
-import subprocess
 from itertools import pairwise
 from pathlib import Path
 
@@ -28,16 +26,9 @@ def arm(request, tool, tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def windows(tool, tmp_path_factory):
-    tool("x86_64-w64-mingw32-gcc"), tool("cmake"), tool("wine")
-    folder = build(tmp_path_factory.mktemp("windows"), port="windows")
-    quiet = {"WINEDEBUG": "-all", "WINEDLLOVERRIDES": "mscoree,mshtml="}
-    env = os.environ | quiet | {"WINEPREFIX": str(folder / "prefix")}
-    # Started apart, since Wine's own services would hold a captured pipe open.
-    silent = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    subprocess.run(["wine", "wineboot"], env=env, check=True, timeout=300, **silent)
-    yield folder, env
-    subprocess.run(["wineserver", "--kill"], env=env, check=False, **silent)
+def windows(tool, wine, tmp_path_factory):
+    tool("x86_64-w64-mingw32-gcc"), tool("cmake")
+    return build(tmp_path_factory.mktemp("windows"), port="windows"), wine
 
 
 @pytest.fixture(scope="module")

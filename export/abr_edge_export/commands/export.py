@@ -18,7 +18,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("checkpoint", type=Path, help="weights.safetensors, or its folder")
     parser.add_argument("-o", "--output", type=Path, metavar="DIR", required=True)
     parser.add_argument(
-        "--data", type=Path, nargs="+", default=[], metavar="TABLE", help="labelled, to score on"
+        "--data",
+        type=Path,
+        nargs="+",
+        action=flags.ExpandedPaths,
+        default=[],
+        metavar="TABLE",
+        help="labelled, to score on",
     )
     parser.add_argument("--architecture", metavar="MODULE:CALLABLE", help="your own network")
     flags.add_force_argument(parser)

@@ -41,6 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--data",
         type=Path,
         nargs="+",
+        action=flags.ExpandedPaths,
         metavar="TABLE",
         help="labelled waveform tables (default: those in ABR_EDGE_DATA)",
     )

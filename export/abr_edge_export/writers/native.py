@@ -1,8 +1,10 @@
 """Networks as the C engine reads them (firmware_bridge/src/network.h), and the whole pack."""
 
+import ctypes
 import dataclasses
-import struct
+import math
 import zlib
+from ctypes import LittleEndianStructure, c_float, c_uint32
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,11 +16,44 @@ from abr_edge_export.graph import INPUT, Graph, Node, Quantization
 from abr_edge_export.writers.arena import plan_arena
 from abr_edge_models.simulator import adult_series
 
-_NETWORK = struct.Struct("<4I" + "3If" * 2)
-_LAYER = struct.Struct("<14I")
+GROUP_INPUTS = 4
+_MAX_OUTPUTS = 2
 _KINDS = {"conv": 1, "add": 2}
 _LANES = 16
 _UNSIGNED = 128  # the engine stores each int8 value plus this
+
+
+class Layer(LittleEndianStructure):
+    _fields_ = (
+        ("kind", c_uint32),
+        ("input", c_uint32),
+        ("output", c_uint32),
+        ("operand", c_uint32),
+        ("input_size", c_uint32),
+        ("pad_before", c_uint32),
+        ("pad_after", c_uint32),
+        ("rows", c_uint32),
+        ("channels", c_uint32),
+        ("row_step", c_uint32),
+        ("groups", c_uint32),
+        ("input_zero", c_uint32),
+        ("output_zero", c_uint32),
+        ("output_floor", c_uint32),
+    )
+
+
+class Output(LittleEndianStructure):
+    _fields_ = (("place", c_uint32), ("count", c_uint32), ("zero", c_uint32), ("scale", c_float))
+
+
+class Network(LittleEndianStructure):
+    _fields_ = (
+        ("arena_size", c_uint32),
+        ("layer_count", c_uint32),
+        ("input", c_uint32),
+        ("input_count", c_uint32),
+        ("outputs", Output * _MAX_OUTPUTS),
+    )
 
 
 def foreign_layer(graph: Graph) -> Node | None:
@@ -31,28 +66,54 @@ def write_network(graph: Graph, int8: Quantization) -> bytes:
         raise InputError(f"the native engine cannot run the layer `{node.name}` ({node.operator})")
     places, arena_size = plan_arena(graph)
     nodes = [node for node in graph.nodes if node.operator in _KINDS]
-    data = bytearray(_NETWORK.size + len(nodes) * _LAYER.size)
-    data += bytes(-len(data) % SECTION_ALIGNMENT)
-    for index, node in enumerate(nodes):
-        rows, channels = graph.shapes[node.inputs[0]]
-        conv, zero = node.operator == "conv", int8.scales[node.name].zero + _UNSIGNED
-        _LAYER.pack_into(
-            *(data, _NETWORK.size + index * _LAYER.size),
-            *(_KINDS[node.operator], places[node.inputs[0]], places[node.name]),
-            len(data) if conv else places[node.inputs[1]],
-            *(rows * channels, node.padding[0] * channels, node.padding[1] * channels),
-            *(*node.shape, node.stride * channels, -(-node.reach * channels // 4) if conv else 0),
-            sum(int8.scales[name].zero + _UNSIGNED for name in node.inputs),
-            *(zero, zero if node.relu else 0),
+    outputs = tuple(
+        Output(
+            place=places[name],
+            count=math.prod(graph.shapes[name]),
+            zero=int8.scales[name].zero + _UNSIGNED,
+            scale=int8.scales[name].step,
         )
-        data += _blocks(node, int8) if conv else b""
-    outputs: list[float] = []
-    for name in graph.outputs.values():
-        (rows, channels), scale = graph.shapes[name], int8.scales[name]
-        outputs += [places[name], rows * channels, scale.zero + _UNSIGNED, scale.step]
-    header = (arena_size, len(nodes), places[INPUT], graph.input_shape[0] * graph.input_shape[1])
-    _NETWORK.pack_into(data, 0, *header, *outputs, *[0] * (8 - len(outputs)))
-    return bytes(data)
+        for name in graph.outputs.values()
+    )
+    network = Network(
+        arena_size=arena_size,
+        layer_count=len(nodes),
+        input=places[INPUT],
+        input_count=math.prod(graph.input_shape),
+        outputs=outputs,
+    )
+    layers = [_layer(node, graph, int8, places) for node in nodes]
+    head_bytes = ctypes.sizeof(Network) + len(layers) * ctypes.sizeof(Layer)
+    weights = bytearray(-head_bytes % SECTION_ALIGNMENT)
+    for node, layer in zip(nodes, layers, strict=True):
+        if node.operator == "conv":
+            layer.operand = head_bytes + len(weights)
+            weights += _blocks(node, int8)
+    return b"".join([bytes(network), *map(bytes, layers), weights])
+
+
+def _layer(node: Node, graph: Graph, int8: Quantization, places: dict[str, int]) -> Layer:
+    """A convolution's operand is left for the caller, who places its weights."""
+    is_conv = node.operator == "conv"
+    input_rows, depth = graph.shapes[node.inputs[0]]
+    (rows, channels), (rows_before, rows_after) = node.shape, node.padding
+    output_zero = int8.scales[node.name].zero + _UNSIGNED
+    return Layer(
+        kind=_KINDS[node.operator],
+        input=places[node.inputs[0]],
+        output=places[node.name],
+        operand=0 if is_conv else places[node.inputs[1]],
+        input_size=input_rows * depth,
+        pad_before=rows_before * depth,
+        pad_after=rows_after * depth,
+        rows=rows,
+        channels=channels,
+        row_step=node.stride * depth,
+        groups=math.ceil(node.reach * depth / GROUP_INPUTS) if is_conv else 0,
+        input_zero=sum(int8.scales[name].zero + _UNSIGNED for name in node.inputs),
+        output_zero=output_zero,
+        output_floor=output_zero if node.relu else 0,
+    )
 
 
 def _blocks(node: Node, int8: Quantization) -> bytes:
@@ -63,13 +124,16 @@ def _blocks(node: Node, int8: Quantization) -> bytes:
     spread[:, :: node.dilation] = conv.weights
     weights = spread.reshape(channels, -1)
     spare = -channels % _LANES
-    weights = np.pad(weights, ((0, spare), (0, -weights.shape[1] % 4)))
+    weights = np.pad(weights, ((0, spare), (0, -weights.shape[1] % GROUP_INPUTS)))
     totals, bias = weights.sum(1, np.int64), np.pad(conv.bias, (0, spare))
     shifts = np.pad(conv.shifts, (0, spare), constant_values=1)
     heads = np.array([bias - (zero + _UNSIGNED) * totals, bias - zero * totals, shifts], "<i4")
     return b"".join(
         heads[:, first : first + _LANES].tobytes()
-        + weights[first : first + _LANES].reshape(_LANES, -1, 4).transpose(1, 0, 2).tobytes()
+        + weights[first : first + _LANES]
+        .reshape(_LANES, -1, GROUP_INPUTS)
+        .transpose(1, 0, 2)
+        .tobytes()
         for first in range(0, channels, _LANES)
     )
 

@@ -1,6 +1,7 @@
 """The `abr-edge` command. Only the chosen command's module is imported, to start quickly."""
 
 import argparse
+import contextlib
 import gc
 import importlib
 import io
@@ -28,18 +29,37 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a console may lack a subject's letters
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        args = _parser(argv[0] if argv else "").parse_args(argv)
-        status: int = args.run(args)
-        sys.stdout.flush()
+        return _run(argv)
     except InputError as error:
         terminal.complain(error)
         return terminal.BAD_INPUT
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:  # the reader, such as `head`, has had enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_unwritten_output()
         return 0
-    return status
+    except OSError as error:
+        if error.filename is None:
+            _drop_unwritten_output()
+        place = error.filename or "the output is incomplete"
+        remedy = "check the disk's free space and the permissions"
+        terminal.complain(InputError(f"{place}: {error.strerror or error}; {remedy}"))
+        return terminal.BAD_INPUT
+
+
+def _run(argv: Sequence[str]) -> int:
+    try:
+        args = _parser(argv[0] if argv else "").parse_args(argv)
+        status: int = args.run(args)
+        return status
+    finally:
+        sys.stdout.flush()
+
+
+def _drop_unwritten_output() -> None:
+    """Otherwise Python tries again as it exits, and prints a traceback."""
+    with contextlib.suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _modules(wanted: str) -> dict[str, ModuleType]:

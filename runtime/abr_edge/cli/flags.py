@@ -1,16 +1,32 @@
 """The flags that several commands share."""
 
 import argparse
+import glob
 import math
+import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from abr_edge.inference.analyzer import Analyzer
 from abr_edge.inference.engines import PRECISIONS
 
 IMAGE_FORMATS = ("png", "svg", "pdf")
 Number = TypeVar("Number", int, float)
+
+
+class ExpandedPaths(argparse.Action):
+    """Expands * and ?, which Windows' shells leave to the program."""
+
+    def __call__(self, _: Any, args: argparse.Namespace, values: Any, flag: Any = None) -> None:
+        setattr(args, self.dest, [path for given in values for path in _expand(given)])
+
+
+def _expand(given: Path) -> list[Path]:
+    if os.path.lexists(given):
+        return [given]
+    pattern = str(given).replace("[", "[[]")  # brackets are ordinary letters there
+    return [Path(match) for match in sorted(glob.glob(pattern))] or [given]
 
 
 def positive(kind: type[Number]) -> Callable[[str], Number]:
@@ -44,6 +60,7 @@ def add_train_on_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--train-on",
         nargs="+",
+        action=ExpandedPaths,
         type=Path,
         default=[],
         metavar="TABLE",

@@ -29,7 +29,14 @@ _BYTES_FOR_A_POOL = 16 * 2**20
 
 
 def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="files or folders")
+    parser.add_argument(
+        "paths",
+        nargs="+",
+        type=Path,
+        action=flags.ExpandedPaths,
+        metavar="PATH",
+        help="files or folders",
+    )
     group = parser.add_argument_group("for what a file does not say")
     group.add_argument("--sample-rate-hz", type=flags.positive(float), metavar="HZ")
     group.add_argument("--unit", help="V, mV, uV, nV or arbitrary")

@@ -51,9 +51,13 @@ class Comparison:
 def summaries(thresholds: Sequence[SubjectThreshold]) -> list[Summary]:
     return [
         Summary(
-            *(group, stimulus, len(values), values.count(NO_RESPONSE), statistics.median(values)),
-            float(np.quantile(values, 0.25, method="lower")),
-            float(np.quantile(values, 0.75, method="higher")),
+            group=group,
+            stimulus=stimulus,
+            subjects=len(values),
+            no_response=values.count(NO_RESPONSE),
+            median_db=statistics.median(values),
+            lower_quartile_db=float(np.quantile(values, 0.25, method="lower")),
+            upper_quartile_db=float(np.quantile(values, 0.75, method="higher")),
         )
         for (group, stimulus), values in _samples(thresholds).items()
     ]
@@ -83,8 +87,16 @@ def _compare(
         delta = 2 * float(test.statistic) / (len(values) * len(controls)) - 1
         p_value = float(test.pvalue)
     return Comparison(
-        *(group, control, stimulus, len(values), len(controls)),
-        *(statistics.median(values), statistics.median(controls), delta, p_value, p_value),
+        group=group,
+        control=control,
+        stimulus=stimulus,
+        subjects=len(values),
+        control_subjects=len(controls),
+        median_db=statistics.median(values),
+        control_median_db=statistics.median(controls),
+        cliffs_delta=delta,
+        p_value=p_value,
+        p_adjusted=p_value,
         candidate=p_value < SIGNIFICANT_P and abs(delta) > LARGE_DELTA,
     )
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from abr_edge.cohort.comparison import LARGE_DELTA, SIGNIFICANT_P, Comparison, Summary
 from abr_edge.cohort.thresholds import SubjectThreshold
 from abr_edge.formats.spreadsheet import Cell, to_csv
-from abr_edge.output.columns import align, printable
+from abr_edge.output.columns import align_records, printable
 from abr_edge.series import NO_RESPONSE
 
 
@@ -22,20 +22,23 @@ def _cell(value: Cell) -> Cell:
 
 
 def as_text(tests: Sequence[Comparison]) -> str:
-    heading = ["Group", "Stimulus", "n", "Median dB", "Control n", "Control dB"]
-    heading += ["Cliff's delta", "p", "Adjusted p", ""]
     rows = [
-        [
-            *(printable(test.group), printable(test.stimulus)),
-            *(str(test.subjects), _level(test.median_db)),
-            *(str(test.control_subjects), _level(test.control_median_db)),
-            *(f"{test.cliffs_delta:+.2f}", f"{test.p_value:#.2g}", f"{test.p_adjusted:#.2g}"),
-            "*" * test.candidate,
-        ]
+        {
+            "Group": printable(test.group),
+            "Stimulus": printable(test.stimulus),
+            "n": str(test.subjects),
+            "Median dB": _level(test.median_db),
+            "Control n": str(test.control_subjects),
+            "Control dB": _level(test.control_median_db),
+            "Cliff's delta": f"{test.cliffs_delta:+.2f}",
+            "p": f"{test.p_value:#.2g}",
+            "Adjusted p": f"{test.p_adjusted:#.2g}",
+            "": "*" * test.candidate,
+        }
         for test in tests
     ]
     return (
-        f"{align([heading, *rows], left=2)}\nWilcoxon rank-sum tests against "
+        f"{align_records(rows, left=2)}\nWilcoxon rank-sum tests against "
         f"{printable(tests[0].control)}. * p < {SIGNIFICANT_P} and |delta| > {LARGE_DELTA}.\n"
     )
 

@@ -91,7 +91,11 @@ def _combine(group: str, subject: str, stimulus: str, found: list[_Finding]) -> 
         if one.threshold.status != "inconclusive"
     ]
     return SubjectThreshold(
-        *(group, subject, stimulus, statistics.median(values) if values else None, len(found)),
+        group=group,
+        subject=subject,
+        stimulus=stimulus,
+        threshold_db=statistics.median(values) if values else None,
+        series=len(found),
         needs_review=any(one.threshold.needs_review for one in found),
         at_or_below_lowest=any(one.threshold.status == "at_or_below_lowest" for one in found),
         decided_by=" ".join(sorted({one.decided_by for one in found})),

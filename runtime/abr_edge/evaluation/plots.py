@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from abr_edge.errors import InputError
+from abr_edge.errors import require_extra
 from abr_edge.evaluation import curves
 from abr_edge.evaluation.intervals import Values
 from abr_edge.evaluation.observations import Pair, observe
@@ -18,10 +18,9 @@ _COLUMNS = 3
 
 
 def new_figure() -> Any:
-    try:
-        from matplotlib.figure import Figure
-    except ImportError:
-        raise InputError("plots need matplotlib; run `pip install matplotlib`") from None
+    require_extra("report", "a plot", "matplotlib")
+    from matplotlib.figure import Figure
+
     return Figure(layout="constrained")
 
 

@@ -1,6 +1,5 @@
 """TDT BioSig's own .arf file: little-endian and packed, with tables of offsets at its start."""
 
-import struct
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -14,29 +13,72 @@ from abr_edge.series import Series, Waveform
 
 NAME = "TDT BioSig .arf"
 _MOST_GROUPS, _MOST_RECORDS, _SLOTS = 200, 2000, 10
-_COUNTS = struct.Struct("<3h")
-_OFFSETS = struct.Struct(f"<{_MOST_GROUPS}i{_MOST_RECORDS}i")
-_CURSOR = struct.Struct("<f4x20s8x")
+_FILE_TYPE = b"\x01\x00"
+_LARGEST_GAP_BYTES = 64
+_HEADER = np.dtype(
+    [
+        ("file_type", "<i2"),
+        ("group_count", "<i2"),
+        ("record_count", "<i2"),
+        ("group_offsets", "<i4", _MOST_GROUPS),
+        ("record_offsets", "<i4", _MOST_RECORDS),
+    ]
+)
+_CURSOR = np.dtype([("time_ms", "<f4"), ("volts", "V4"), ("name", "S20"), ("display", "V8")])
 
 
 class _Layout:
-    """BioSigRZ and BioSigRP differ only in the width of their time stamps."""
+    """BioSigRZ and BioSigRP differ only in the width of their time stamps.
+
+    Fields of raw bytes, `V`, are not used.
+    """
 
     def __init__(self, stamp_bytes: int) -> None:
-        stamp, names, units = f"{stamp_bytes}x", "15s" * _SLOTS, "5s" * _SLOTS
-        self.group = struct.Struct(f"<4xh16s16s16s50s{stamp}{stamp}200x{names}{units}106x")
-        self.record = struct.Struct(f"<4x{stamp}4xBxHf4xf10xH2x{stamp}{stamp}{_SLOTS}f")
+        self.group = np.dtype(
+            [
+                ("numbers", "V4"),
+                ("record_count", "<i2"),
+                ("subject", "S16"),
+                ("reference_1", "S16"),
+                ("reference_2", "S16"),
+                ("memo", "S50"),
+                ("start_and_end", f"V{2 * stamp_bytes}"),
+                ("stimulus_files", "V200"),
+                ("variable_names", "S15", _SLOTS),
+                ("variable_units", "S5", _SLOTS),
+                ("rest", "V106"),
+            ]
+        )
+        self.record = np.dtype(
+            [
+                ("numbers", "V4"),
+                ("group_start", f"V{stamp_bytes}"),
+                ("flags", "V4"),
+                ("channel", "u1"),
+                ("record_type", "V1"),
+                ("sample_count", "<u2"),
+                ("delay_ms", "<f4"),
+                ("duration", "V4"),
+                ("period_us", "<f4"),
+                ("amplifier", "V10"),
+                ("sweeps", "<u2"),
+                ("rejected", "V2"),
+                ("start_and_end", f"V{2 * stamp_bytes}"),
+                ("variables", "<f4", _SLOTS),
+                ("cursors", _CURSOR, _SLOTS),
+            ]
+        )
 
 
-_LAYOUTS = {layout.group.size: layout for layout in (_Layout(8), _Layout(4))}
+_LAYOUTS = {layout.group.itemsize: layout for layout in (_Layout(8), _Layout(4))}
 
 
 def is_arf(data: bytes) -> bool:
     """There is no magic number: the file type is 1, and the first group follows the tables."""
-    if len(data) < _COUNTS.size + 4 or not data.startswith(b"\x01\x00"):
+    if not data.startswith(_FILE_TYPE):
         return False
-    first_group = int.from_bytes(data[_COUNTS.size : _COUNTS.size + 4], "little")
-    return 0 <= first_group - (_COUNTS.size + _OFFSETS.size) < 64
+    header = np.frombuffer(data[: _HEADER.itemsize].ljust(_HEADER.itemsize, b"\0"), _HEADER)[0]
+    return 0 <= int(header["group_offsets"][0]) - _HEADER.itemsize < _LARGEST_GAP_BYTES
 
 
 def read(path: Path, data: bytes, hints: Hints) -> list[Series]:
@@ -44,66 +86,80 @@ def read(path: Path, data: bytes, hints: Hints) -> list[Series]:
 
 
 def _records(path: Path, data: bytes) -> Iterator[biosig.Record]:
-    _, group_count, record_count = _COUNTS.unpack_from(data)
+    header = _unpack(path, _HEADER, data, 0)
+    group_count, record_count = int(header["group_count"]), int(header["record_count"])
     if not (0 < group_count <= _MOST_GROUPS and 0 < record_count <= _MOST_RECORDS):
         raise _damaged(path, f"its header claims {group_count} groups, {record_count} records")
-    offsets = _unpack(path, _OFFSETS, data, _COUNTS.size)
-    groups, records = offsets[:group_count], offsets[_MOST_GROUPS:][:record_count]
+    groups = header["group_offsets"][:group_count].tolist()
+    records = header["record_offsets"][:record_count].tolist()
     # Empty groups may come first, so measure from the last one before the first record.
     group_bytes = records[0] - max((at for at in groups if at < records[0]), default=0)
     if not (layout := _LAYOUTS.get(group_bytes)):
         raise _damaged(path, "its groups are laid out neither as BioSigRZ's nor as BioSigRP's")
-    headers = [_unpack(path, layout.group, data, at) for at in groups]
-    owners = [header for header in headers for _ in range(min(header[0], record_count + 1))]
+    owners = []
+    for offset in groups:
+        group = _unpack(path, layout.group, data, offset)
+        owners += [group] * min(int(group["record_count"]), record_count + 1)
     if len(owners) != record_count:
         raise _damaged(path, "its groups and its header disagree on the number of records")
     end = total = 0
-    for number, (header, offset) in enumerate(zip(owners, records, strict=True), 1):
+    for number, (group, offset) in enumerate(zip(owners, records, strict=True), 1):
         place = f"{path}, record {number}"
         if offset < end:
             raise _damaged(place, "it overlaps the record before it")
-        record, end = _record(place, data, offset, layout, [_text(raw) for raw in header[1:]])
+        record, end = _record(place, data, offset, layout, group)
         total += len(record.waveform.samples)
         limits.check_samples(place, 0, total)
         yield record
 
 
 def _record(
-    place: str, data: bytes, offset: int, layout: _Layout, texts: list[str]
+    place: str, data: bytes, offset: int, layout: _Layout, group: Any
 ) -> tuple[biosig.Record, int]:
     """And the offset of its end."""
-    channel, count, *floats = _unpack(place, layout.record, data, offset)
-    # Seven digits give back the value that was typed, as the text exports have it.
-    delay_ms, period_us, sweeps, *values = (float(f"{value:.7g}") for value in floats)
-    offset += layout.record.size
-    cursors = [_unpack(place, _CURSOR, data, offset + _CURSOR.size * at) for at in range(_SLOTS)]
-    offset += _CURSOR.size * _SLOTS
-    if offset + 4 * count > len(data):
+    stored = _unpack(place, layout.record, data, offset)
+    count, start = int(stored["sample_count"]), offset + layout.record.itemsize
+    end = start + count * np.dtype("<f4").itemsize
+    if end > len(data):
         raise _damaged(place, f"the file ends before its {count} samples do")
     with np.errstate(invalid="ignore"):
-        volts = np.frombuffer(data, "<f4", count, offset).astype(np.float64)
+        volts = np.frombuffer(data, "<f4", count, start).astype(np.float64)
+    delay_ms, period_us = _as_typed(stored["delay_ms"]), _as_typed(stored["period_us"])
     if not (count and period_us > 0 and np.isfinite([period_us, delay_ms, *volts]).all()):
         raise _damaged(place, "its samples or their timing are missing, NaN or infinite")
-    subject, *notes = texts[:4]
-    names, units = texts[4 : 4 + _SLOTS], texts[4 + _SLOTS :]
+    names, units = map(_text, group["variable_names"]), map(_text, group["variable_units"])
     variables = {
-        f"{name}({unit})": value
-        for name, unit, value in zip(names, units, values, strict=True)
+        f"{name}({unit})": _as_typed(value)
+        for name, unit, value in zip(names, units, stored["variables"], strict=True)
         if name.strip(".")
     }
-    # To the picovolt, as BioSig exports them, so that both forms give the same results.
-    microvolts, count_or_none = (1e6 * volts).round(6), int(sweeps) or None
-    waveform = Waveform(0, microvolts, 1e6 / period_us, delay_ms, "uV", count_or_none, origin=place)
-    waveform = biosig.with_cursors(
-        waveform, [time_ms for time_ms, _ in cursors], [_text(name) for _, name in cursors]
+    waveform = Waveform(
+        level_db=0,
+        # To the picovolt, as BioSig exports them, so that both forms give the same results.
+        samples=(1e6 * volts).round(6),
+        sample_rate_hz=1e6 / period_us,
+        start_ms=delay_ms,
+        sweeps=int(stored["sweeps"]) or None,
+        origin=place,
     )
-    return biosig.Record(waveform, variables, subject, tuple(notes), channel), offset + 4 * count
+    cursors = stored["cursors"]
+    waveform = biosig.with_cursors(
+        waveform, cursors["time_ms"].tolist(), [_text(name) for name in cursors["name"]]
+    )
+    notes = tuple(_text(group[name]) for name in ("reference_1", "reference_2", "memo"))
+    subject, channel = _text(group["subject"]), int(stored["channel"])
+    return biosig.Record(waveform, variables, subject, notes, channel), end
 
 
-def _unpack(place: object, layout: struct.Struct, data: bytes, offset: int) -> tuple[Any, ...]:
-    if not 0 <= offset <= len(data) - layout.size:
+def _unpack(place: object, layout: np.dtype[np.void], data: bytes, offset: int) -> Any:
+    if not 0 <= offset <= len(data) - layout.itemsize:
         raise _damaged(place, "an offset points outside the file")
-    return layout.unpack_from(data, offset)
+    return np.frombuffer(data, layout, 1, offset)[0]
+
+
+def _as_typed(value: np.float32) -> float:
+    """Seven digits give back the value that was typed, as the text exports have it."""
+    return float(f"{value:.7g}")
 
 
 def _text(raw: bytes) -> str:

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from abr_edge import arguments
+
 
 @dataclass
 class Listing:
@@ -19,7 +21,8 @@ def list_files(paths: Iterable[str | os.PathLike[str]]) -> Listing:
     listing = Listing()
     folders: dict[str, dict[Path, bool]] = {}
     seen = set()  # a file named twice must not be averaged with itself
-    for path in map(Path, paths):
+    for given in paths:
+        path = Path(arguments.path("path", given, "the path of one file or folder"))
         named = not os.path.isdir(path)
         files = [path] if named else list(_walk(path, listing))
         if not files:

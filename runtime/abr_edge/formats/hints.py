@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from abr_edge import arguments
 from abr_edge.errors import InputError
 from abr_edge.formats import fields
 
@@ -46,8 +47,12 @@ def make_hints(
     encoding: str | None = None,
 ) -> Hints:
     """From the user's spellings, checked."""
-    if sample_rate_hz is not None and not 0 < sample_rate_hz < math.inf:
-        raise InputError(f"the sample rate is {sample_rate_hz}; give a positive number of Hz")
+    arguments.instance("unit", unit or "", str, "'V', 'mV', 'uV', 'nV' or 'arbitrary'")
+    arguments.instance("encoding", encoding or "", str, "its name, such as 'cp1250'")
+    if sample_rate_hz is not None:
+        sample_rate_hz = arguments.number("sample_rate_hz", sample_rate_hz)
+        if not 0 < sample_rate_hz < math.inf:
+            raise InputError(f"the sample rate is {sample_rate_hz}; give a positive number of Hz")
     try:
         b"text".decode(encoding or "utf-8", "replace")
     except (LookupError, UnicodeError):

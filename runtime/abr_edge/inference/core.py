@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abr_edge.errors import InputError
-from abr_edge.inference import library
+from abr_edge.inference import library, structs
 from abr_edge.inference.library import check
 from abr_edge.inference.pack import NETWORKS, read_settings
 from abr_edge.results import Decision, Level, Model, Result, Status, Threshold, Wave
@@ -22,8 +22,9 @@ Runner = Callable[[str, NDArray[np.int8]], NDArray[np.float32]]
 
 STATUSES: tuple[Status, ...] = ("inconclusive", "no_response", "found", "at_or_below_lowest")
 DECISIONS: dict[int, Decision] = {1: "response", 2: "absent", 3: "inconclusive"}
-_Handle = ctypes.c_uint64 * library.MODEL_WORDS
 _NO_MODEL = Model()
+_SAMPLE_BYTES = ctypes.sizeof(ctypes.c_float)
+_WAVEFORM_BYTES = ctypes.sizeof(structs.Waveform)
 
 
 class LaterVersionError(InputError):
@@ -35,7 +36,7 @@ class Core:
 
     def __init__(self, pack: bytes, kernel: str | None = None) -> None:
         self._c = library.load()
-        self._pack, self._model = library.aligned(pack), _Handle()
+        self._pack, self._model = library.aligned(pack), structs.Model()
         status = self._c.abr_model_open(self._model, self._pack, len(pack))
         if status == library.ERROR_PACK_VERSION:
             raise LaterVersionError(library.status_text(status))
@@ -47,14 +48,14 @@ class Core:
 
     @property
     def kernel(self) -> str:
-        info = library.sized(library.MODEL_INFO)
+        info = structs.ModelInfo()
         check(self._c.abr_model_describe(self._model, info))
-        return str(library.MODEL_INFO.unpack(info)[-1].rstrip(b"\0").decode())
+        return str(info.kernel.decode())
 
     def state_size(self, levels: int) -> int:
         if levels not in self._sizes:
             size = ctypes.c_uint32()
-            check(self._c.abr_series_size(self._model, levels, ctypes.byref(size)))
+            check(self._c.abr_series_size(self._model, levels, size))
             self._sizes[levels] = size.value
         return self._sizes[levels]
 
@@ -82,7 +83,8 @@ class Core:
         failures: list[BaseException] = []
         handle = self._model
         if runner:
-            handle, callback = _Handle(*handle), self._callback(runner, failures)
+            handle = structs.Model.from_buffer_copy(handle)
+            callback = self._callback(runner, failures)
             check(self._c.abr_model_use_runner(handle, callback, None))
         waveforms = series.waveforms
         level_count = len({waveform.level_db for waveform in waveforms})
@@ -90,25 +92,25 @@ class Core:
             waveforms = sorted(waveforms, key=_fixed_order)
         capacity = min(level_count, library.MAX_LEVELS)
         state = self._new_state(handle, capacity)
-        levels, threshold = library.sized(library.LEVEL, capacity), library.sized(library.THRESHOLD)
+        levels, threshold = structs.array_of(structs.Level, capacity), structs.Threshold()
         added = ctypes.c_uint32()
         with np.errstate(over="ignore"):
             samples = np.concatenate([w.samples for w in waveforms], dtype=np.float32)
         described, warnings = _describe(waveforms, samples.ctypes.data)
         status = self._c.abr_series_analyze(
-            state, described, len(waveforms), ctypes.byref(added), levels, capacity, threshold
+            state, described, len(waveforms), added, levels, capacity, threshold
         )
         if failures:
             raise failures[0]
         if status and added.value < len(waveforms):
             raise self._refusal(series, waveforms[added.value], status)
         check(status)
-        return _result(series, series.warnings + warnings, bytes(levels), bytes(threshold), model)
+        return _result(series, series.warnings + warnings, levels, threshold, model)
 
-    def _new_state(self, model: Any, levels: int) -> Any:
+    def _new_state(self, model: structs.Model, levels: int) -> Any:
         size = self.state_size(levels)
-        memory, handle = library.memory(size), ctypes.c_void_p()
-        check(self._c.abr_series_init(model, levels, memory, size, ctypes.byref(handle)))
+        memory = library.memory(size)
+        check(self._c.abr_series_init(model, levels, memory, size, ctypes.c_void_p()))
         return memory
 
     def _callback(self, runner: Runner, failures: list[BaseException]) -> Any:
@@ -151,71 +153,78 @@ def _fixed_order(waveform: Waveform) -> tuple[float, int, bytes, float, int]:
     return -waveform.level_db, -fineness, samples.tobytes(), waveform.start_ms, waveform.sweeps or 0
 
 
-def _describe(waveforms: Sequence[Waveform], address: int) -> tuple[bytes, tuple[str, ...]]:
+def _describe(waveforms: Sequence[Waveform], address: int) -> tuple[Any, tuple[str, ...]]:
     """The abr_waveform of each waveform, whose samples lie end to end from `address`."""
     uncounted = {w.level_db for w in waveforms if not w.sweeps}
     warnings: tuple[str, ...] = ()
     if any(w.sweeps and w.level_db in uncounted for w in waveforms):
         warnings = ("some repeats of a level give no sweep count, so all count equally",)
-    described = []
-    for w in waveforms:
-        sweeps = 0 if w.level_db in uncounted else w.sweeps
-        described.append(
-            library.WAVEFORM.pack(
-                *(library.WAVEFORM.size, len(w.samples), 0, w.unit == "arbitrary"),
-                *(MICROVOLTS_PER_UNIT[w.unit], w.sample_rate_hz, w.start_ms, w.level_db),
-                *(sweeps, 0, address),
-            )
-        )
-        address += 4 * len(w.samples)
-    return b"".join(described), warnings
+    described = (structs.Waveform * len(waveforms))()
+    for target, waveform in zip(described, waveforms, strict=True):
+        target.struct_size = _WAVEFORM_BYTES
+        target.samples = address
+        target.sample_count = sample_count = len(waveform.samples)
+        target.unit = waveform.unit == "arbitrary"
+        target.scale = MICROVOLTS_PER_UNIT[waveform.unit]
+        target.sample_rate_hz = waveform.sample_rate_hz
+        target.start_ms = waveform.start_ms
+        target.level_db = waveform.level_db
+        if waveform.level_db not in uncounted:
+            target.sweeps = waveform.sweeps
+        address += _SAMPLE_BYTES * sample_count
+    return described, warnings
 
 
 def _result(
-    series: Series, warnings: tuple[str, ...], levels: bytes, threshold: bytes, model: Model
+    series: Series,
+    warnings: tuple[str, ...],
+    levels: Sequence[structs.Level],
+    threshold: structs.Threshold,
+    model: Model,
 ) -> Result:
-    _, status, level_db, reasons, count, absent_db = library.THRESHOLD.unpack(threshold)
-    warnings += library.review_texts(reasons)
+    warnings += library.review_texts(threshold.needs_review)
     calibrated = series.waveforms[0].unit != "arbitrary"
-    rows = library.LEVEL.iter_unpack(levels[: count * library.LEVEL.size])
     return Result.of(
         series,
         model=model,
         warnings=warnings,
         threshold=Threshold(
-            status=STATUSES[status],
-            level_db=known_level(level_db),
+            status=STATUSES[threshold.status],
+            level_db=known_level(threshold.level_db),
             needs_review=bool(warnings),
-            absent_db=known_level(absent_db),
+            absent_db=known_level(threshold.absent_db),
         ),
-        levels=tuple([_level(row, calibrated) for row in rows]),
+        levels=tuple([_level(level, calibrated) for level in levels[: threshold.level_count]]),
     )
 
 
 def known_level(level_db: float) -> float | None:
     """A level from the C library, which says "none" with NaN."""
-    return None if math.isnan(level_db) else round(level_db, 3)
+    return None if math.isnan(level_db) else _rounded(level_db)
 
 
-def _level(row: tuple[Any, ...], calibrated: bool) -> Level:
-    _, level_db, present, probability, waves, decision, reasons, p_value, noise_uv, likely = row
+def _rounded(level_db: float) -> float:
+    return level_db if level_db.is_integer() else round(level_db, 3)  # round() is slow
+
+
+def _level(level: structs.Level, calibrated: bool) -> Level:
+    present, reasons, noise_uv = bool(level.present), level.needs_review, level.noise_uv
     return Level(
-        level_db=round(level_db, 3),
-        present=bool(present),
-        probability=probability,
-        waves=_waves(waves, calibrated) if present else {},
-        decision=DECISIONS[decision],
-        p_value=p_value,
+        level_db=_rounded(level.level_db),
+        present=present,
+        probability=level.probability,
+        waves=_waves(level.waves, calibrated) if present else {},
+        decision=DECISIONS[level.decision],
+        p_value=level.p_value,
         noise_uv=None if math.isnan(noise_uv) else noise_uv,
-        likely_waves=_waves(likely, calibrated) if reasons else {},
+        likely_waves=_waves(level.likely_waves, calibrated) if reasons else {},
         reasons=library.review_texts(reasons),
     )
 
 
-def _waves(packed: bytes, calibrated: bool) -> dict[str, Wave]:
-    fields = zip(WAVES, library.WAVE.iter_unpack(packed), strict=True)
+def _waves(waves: Sequence[structs.Wave], calibrated: bool) -> dict[str, Wave]:
     return {
-        name: Wave(latency_ms, amplitude if calibrated else None, trough_ms)
-        for name, (found, latency_ms, trough_ms, amplitude) in fields
-        if found
+        name: Wave(wave.latency_ms, wave.amplitude if calibrated else None, wave.trough_ms)
+        for name, wave in zip(WAVES, waves[:], strict=True)
+        if wave.found
     }

@@ -1,68 +1,73 @@
-"""abr_edge.h, as ctypes sees it."""
+"""The functions and constants of abr_edge.h, as ctypes sees them."""
 
 import ctypes
 import functools
-import struct
-from ctypes import c_char_p, c_float, c_int32, c_uint32, c_void_p
+from ctypes import POINTER, c_char_p, c_float, c_int32, c_uint32, c_void_p
+from pathlib import Path
 from typing import Any
 
 from abr_edge.errors import InputError
+from abr_edge.inference import structs
 from abr_edge.inference.resources import installed
 
 MAX_LEVELS = 256
 MAX_SAMPLES = 1_000_000
 SELFTEST_LEVELS = 2
-REVIEW_UNCERTAIN = 1
+REVIEW_UNCERTAIN = 1 << 0
+REVIEW_OTHER_SPECIES = 1 << 10
+ERROR_ARGUMENT = 4
 ERROR_PACK_VERSION = 8
-ERROR_ARGUMENT, ERROR_SAMPLE_RATE, ERROR_WINDOW, ERROR_SAMPLES = 4, 10, 11, 12
-ERROR_MIXED_UNITS, ERROR_FULL, ERROR_RUNNER = 13, 14, 16
-
-# Packing bytes is several times faster than filling ctypes structures.
-MODEL_WORDS = 8
-MODEL_INFO = struct.Struct("4If16s16s")
-WAVEFORM = struct.Struct("4I4f2IP")
-WAVE = struct.Struct("I3f")
-LEVEL = struct.Struct(f"IfIf{5 * WAVE.size}s2I2f{5 * WAVE.size}s")
-THRESHOLD = struct.Struct("2If2If")
-PROTOCOL = struct.Struct("2I2fIf2I5fI4f2If")
-PROGRESS = struct.Struct("If3I5II5f")
-SEARCH = struct.Struct("2If3I3P")
-ADVICE = struct.Struct("2IfIfIf")
+ERROR_SAMPLE_RATE = 10
+ERROR_WINDOW = 11
+ERROR_SAMPLES = 12
+ERROR_MIXED_UNITS = 13
+ERROR_FULL = 14
 RUNNER = ctypes.CFUNCTYPE(c_int32, c_void_p, c_uint32, c_void_p, c_uint32, c_void_p, c_uint32)
 
 _CACHE_LINE = 64
-_POINTER, _COUNT = c_void_p, c_uint32
-_CALLS = {
-    "abr_status_text": (c_char_p, [c_int32]),
+_STATUS, _COUNT = c_int32, c_uint32
+_MEMORY = _STATE = c_void_p
+_NEW_STATE, _NEW_COUNT = POINTER(c_void_p), POINTER(c_uint32)
+_MODEL, _PROTOCOL = POINTER(structs.Model), POINTER(structs.Protocol)
+_WAVEFORM, _LEVEL = POINTER(structs.Waveform), POINTER(structs.Level)
+_THRESHOLD = POINTER(structs.Threshold)
+_CALLS: dict[str, tuple[Any, list[Any]]] = {
+    "abr_status_text": (c_char_p, [_STATUS]),
     "abr_review_text": (c_char_p, [_COUNT]),
     "abr_version_text": (c_char_p, []),
     "abr_kernel_name": (c_char_p, [_COUNT]),
-    "abr_model_open": (c_int32, [_POINTER, _POINTER, _COUNT]),
-    "abr_model_describe": (c_int32, [_POINTER, _POINTER]),
-    "abr_model_selftest": (c_int32, [_POINTER, _POINTER, _COUNT]),
-    "abr_model_use_kernel": (c_int32, [_POINTER, c_char_p]),
-    "abr_model_use_runner": (c_int32, [_POINTER, RUNNER, _POINTER]),
-    "abr_series_size": (c_int32, [_POINTER, _COUNT, _POINTER]),
-    "abr_series_init": (c_int32, [_POINTER, _COUNT, _POINTER, _COUNT, _POINTER]),
+    "abr_model_open": (_STATUS, [_MODEL, _MEMORY, _COUNT]),
+    "abr_model_describe": (_STATUS, [_MODEL, POINTER(structs.ModelInfo)]),
+    "abr_model_selftest": (_STATUS, [_MODEL, _MEMORY, _COUNT]),
+    "abr_model_use_kernel": (_STATUS, [_MODEL, c_char_p]),
+    "abr_model_use_runner": (_STATUS, [_MODEL, RUNNER, c_void_p]),
+    "abr_series_size": (_STATUS, [_MODEL, _COUNT, _NEW_COUNT]),
+    "abr_series_init": (_STATUS, [_MODEL, _COUNT, _MEMORY, _COUNT, _NEW_STATE]),
+    "abr_series_add": (_STATUS, [_STATE, _WAVEFORM, _LEVEL]),
+    "abr_series_threshold": (_STATUS, [_STATE, _THRESHOLD]),
+    "abr_series_level": (_STATUS, [_STATE, _COUNT, _LEVEL]),
     "abr_series_analyze": (
-        c_int32,
-        [_POINTER, _POINTER, _COUNT, _POINTER, _POINTER, _COUNT, _POINTER],
+        _STATUS,
+        [_STATE, _WAVEFORM, _COUNT, _NEW_COUNT, _LEVEL, _COUNT, _THRESHOLD],
     ),
-    "abr_series_run_network": (c_int32, [_POINTER, _COUNT, _POINTER, _COUNT, _POINTER, _COUNT]),
-    "abr_protocol_preset": (c_int32, [c_char_p, _POINTER]),
-    "abr_averager_size": (c_int32, [_POINTER, _POINTER]),
-    "abr_averager_init": (c_int32, [_POINTER, c_float, _POINTER, _COUNT, _POINTER]),
-    "abr_averager_add": (c_int32, [_POINTER, _POINTER, _COUNT, _COUNT, _POINTER]),
-    "abr_averager_progress": (c_int32, [_POINTER, _POINTER]),
-    "abr_averager_read": (c_int32, [_POINTER, _COUNT, _POINTER]),
-    "abr_search_advise": (c_int32, [_POINTER, _POINTER]),
+    "abr_series_run_network": (_STATUS, [_STATE, _COUNT, _MEMORY, _COUNT, _MEMORY, _COUNT]),
+    "abr_protocol_preset": (_STATUS, [c_char_p, _PROTOCOL]),
+    "abr_averager_size": (_STATUS, [_PROTOCOL, _NEW_COUNT]),
+    "abr_averager_init": (_STATUS, [_PROTOCOL, c_float, _MEMORY, _COUNT, _NEW_STATE]),
+    "abr_averager_add": (_STATUS, [_STATE, _MEMORY, _COUNT, _COUNT, _NEW_COUNT]),
+    "abr_averager_progress": (_STATUS, [_STATE, POINTER(structs.Progress)]),
+    "abr_averager_read": (_STATUS, [_STATE, _COUNT, _WAVEFORM]),
+    "abr_search_advise": (_STATUS, [POINTER(structs.Search), POINTER(structs.Advice)]),
 }
+
+
+def path() -> Path:
+    return installed("libabr_edge.so", "libabr_edge.dylib", "abr_edge.dll")
 
 
 @functools.cache
 def load() -> ctypes.CDLL:
-    path = installed("libabr_edge.so", "libabr_edge.dylib", "abr_edge.dll")
-    library = ctypes.CDLL(str(path))
+    library = ctypes.CDLL(str(path()))
     for name, (returns, takes) in _CALLS.items():
         call = getattr(library, name)
         call.restype, call.argtypes = returns, takes
@@ -87,9 +92,9 @@ def aligned(content: bytes) -> Any:
     return copy
 
 
-def sized(layout: struct.Struct, count: int = 1) -> Any:
-    """Room for `count` structs, the first with its struct_size set."""
-    return (c_uint32 * (layout.size // 4 * count))(layout.size)
+def as_typed(value: float) -> float:
+    """A float32 as the decimal that it was made from: 0.1, not 0.10000000149."""
+    return float(f"{value:.7g}")
 
 
 def version() -> str:

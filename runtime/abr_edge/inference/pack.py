@@ -1,11 +1,12 @@
 """A model's settings, and the model pack's header (firmware_bridge/src/pack.h)."""
 
-import struct
+import ctypes
 import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from ctypes import LittleEndianStructure, c_char, c_float, c_uint32
+from dataclasses import dataclass
 
+from abr_edge.inference.library import SELFTEST_LEVELS, as_typed
 from abr_edge.series import WAVES
 
 MAGIC = b"ABRP"
@@ -17,6 +18,7 @@ INPUT_SCALE = 1 / 64
 WAVEFORM_CHANNELS = 4
 THRESHOLD_ROWS = 32
 SECTION_ALIGNMENT = 64
+_WORD_BYTES = 4
 
 # By pack version.
 _THRESHOLD_CHANNELS = {1: 12, 2: 16}
@@ -26,9 +28,54 @@ _LOGITS = {
 }
 _LEVEL_LOGITS = {1: ("response", "inverted"), 2: ("response", "inverted", "reversed")}
 
-_PREFIX = struct.Struct("<4s3I")
-_SETTINGS = struct.Struct("<16s4I16f")
-_CONTENTS = struct.Struct("<4IfI")
+
+class _StoredSettings(LittleEndianStructure):
+    _fields_ = (
+        ("species", c_char * 16),
+        ("length", c_uint32),
+        ("heat_length", c_uint32),
+        ("waves", c_uint32),
+        ("key_wave", c_uint32),
+        ("rate_hz", c_float),
+        ("start_ms", c_float),
+        ("min_end_ms", c_float),
+        ("snap_ms", c_float),
+        ("trough_ms", c_float * len(WAVES)),
+        ("jitter_ms", c_float),
+        ("sure_logit", c_float),
+        ("close_db", c_float),
+        ("min_uv", c_float),
+        ("max_uv", c_float),
+        ("noisy_uv", c_float),
+        ("slow_ms", c_float),
+    )
+
+
+class _StoredAnswer(LittleEndianStructure):
+    _fields_ = (
+        ("samples_offset", c_uint32),
+        ("sample_count", c_uint32),
+        ("sample_rate_hz", c_float),
+        ("digest", c_uint32),
+    )
+
+
+class Header(LittleEndianStructure):
+    """abr_pack."""
+
+    _fields_ = (
+        ("magic", c_char * 4),
+        ("version", c_uint32),
+        ("size", c_uint32),
+        ("checksum", c_uint32),
+        ("settings", _StoredSettings),
+        ("network_offsets", c_uint32 * len(NETWORKS)),
+        ("known", _StoredAnswer),
+    )
+
+
+# These have the same name and meaning in Settings.
+_FLOAT_SETTINGS = tuple(name for name, kind, *_ in _StoredSettings._fields_ if kind is c_float)
 
 
 @dataclass(frozen=True)
@@ -101,47 +148,58 @@ def build_pack(
 ) -> bytes:
     """A pack without networks serves engines other than the native one, and training."""
     known = known or KnownAnswer()
-    sections = bytearray(_PREFIX.size + _SETTINGS.size + _CONTENTS.size)
-    offsets = []
-    for section in (*networks, known.samples):
-        sections += bytes(-len(sections) % SECTION_ALIGNMENT)
-        offsets.append(len(sections) if section else 0)
-        sections += section
-    sections += bytes(-len(sections) % 4)
-    _SETTINGS.pack_into(sections, _PREFIX.size, *_settings_fields(settings))
-    contents = (*offsets, len(known.samples) // 4, known.sample_rate_hz, known.digest)
-    _CONTENTS.pack_into(sections, _PREFIX.size + _SETTINGS.size, *contents)
-    checksum = zlib.crc32(sections[_PREFIX.size :])
-    _PREFIX.pack_into(sections, 0, MAGIC, settings.version, len(sections), checksum)
-    return bytes(sections)
+    content = bytearray(ctypes.sizeof(Header))
+
+    def append(section: bytes) -> int:
+        content.extend(bytes(-len(content) % SECTION_ALIGNMENT))
+        offset = len(content) if section else 0
+        content.extend(section)
+        return offset
+
+    network_offsets = tuple(map(append, networks))
+    samples_offset = append(known.samples)
+    content.extend(bytes(-len(content) % _WORD_BYTES))
+    header = Header.from_buffer(content)
+    header.magic, header.version, header.size = MAGIC, settings.version, len(content)
+    header.settings = _stored(settings)
+    header.network_offsets = network_offsets
+    header.known = _StoredAnswer(
+        samples_offset=samples_offset,
+        sample_count=len(known.samples) // (SELFTEST_LEVELS * ctypes.sizeof(ctypes.c_int16)),
+        sample_rate_hz=known.sample_rate_hz,
+        digest=known.digest,
+    )
+    header.checksum = zlib.crc32(content[Header.settings.offset :])
+    return bytes(content)
 
 
 def read_settings(pack: bytes) -> Settings:
     """Of a pack that the C library has accepted."""
-    species, length, heat_length, waves, key_wave, *stored = _SETTINGS.unpack_from(
-        pack, _PREFIX.size
+    header = Header.from_buffer_copy(pack)
+    stored = header.settings
+    return Settings(
+        species=stored.species.decode("ascii", "replace"),
+        length=stored.length,
+        heat_length=stored.heat_length,
+        waves=tuple(wave for bit, wave in enumerate(WAVES) if stored.waves >> bit & 1),
+        key_wave=WAVES[stored.key_wave],
+        trough_ms=tuple(map(as_typed, stored.trough_ms)),
+        version=header.version,
+        **{name: as_typed(getattr(stored, name)) for name in _FLOAT_SETTINGS},
     )
-    floats: list[Any] = [float(f"{value:.7g}") for value in stored]
-    floats[4:9] = [tuple(floats[4:9])]
-    settings = Settings(
-        species.rstrip(b"\0").decode("ascii", "replace"),
-        length,
-        heat_length,
-        tuple(wave for bit, wave in enumerate(WAVES) if waves >> bit & 1),
-        WAVES[key_wave],
-        *floats,
-    )
-    return replace(settings, version=_PREFIX.unpack_from(pack)[1])
 
 
 def has_networks(pack: bytes) -> bool:
-    return all(_CONTENTS.unpack_from(pack, _PREFIX.size + _SETTINGS.size)[: len(NETWORKS)])
+    return all(Header.from_buffer_copy(pack).network_offsets)
 
 
-def _settings_fields(s: Settings) -> tuple[bytes | float, ...]:
-    waves = sum(1 << WAVES.index(wave) for wave in s.waves)
-    return (
-        *(s.species.encode("ascii"), s.length, s.heat_length, waves, WAVES.index(s.key_wave)),
-        *(s.rate_hz, s.start_ms, s.min_end_ms, s.snap_ms, *s.trough_ms),
-        *(s.jitter_ms, s.sure_logit, s.close_db, s.min_uv, s.max_uv, s.noisy_uv, s.slow_ms),
+def _stored(settings: Settings) -> _StoredSettings:
+    return _StoredSettings(
+        species=settings.species.encode("ascii"),
+        length=settings.length,
+        heat_length=settings.heat_length,
+        waves=sum(1 << WAVES.index(wave) for wave in settings.waves),
+        key_wave=WAVES.index(settings.key_wave),
+        trough_ms=tuple(settings.trough_ms),
+        **{name: getattr(settings, name) for name in _FLOAT_SETTINGS},
     )

@@ -4,6 +4,7 @@ import os
 import sys
 from pathlib import Path
 
+from abr_edge import arguments
 from abr_edge.errors import InputError
 
 
@@ -33,7 +34,7 @@ def released_model(name: str) -> Path:
 
 def find_model(model: str | os.PathLike[str]) -> Path:
     """A path, or the name of a released model. A path that exists wins."""
-    name = os.fspath(model)
+    name = arguments.path("model", model, "a released model's name, or a folder")
     if os.path.exists(name) or os.path.dirname(name):
         return Path(name)
     if name not in (names := released_names()):

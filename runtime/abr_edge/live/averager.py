@@ -8,14 +8,14 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from abr_edge import arguments
 from abr_edge.errors import InputError
-from abr_edge.inference import library
-from abr_edge.live.protocol import Protocol, packed, state_size
+from abr_edge.inference import library, structs
+from abr_edge.live.protocol import Protocol, as_struct, state_size
 from abr_edge.series import Waveform
 
 Decision = Literal["continue", "response", "no_response", "inconclusive"]
 _DECISIONS: tuple[Decision, ...] = ("continue", "response", "no_response", "inconclusive")
-_REJECTIONS = ("invalid", "flat", "artefact", "clipped", "unpaired")
 _AVERAGE, _A, _B = range(3)
 
 
@@ -43,10 +43,12 @@ class Averager:
     """Its memory does not grow with the number of sweeps. One thread at a time may use it."""
 
     def __init__(self, protocol: Protocol, level_db: float) -> None:
+        arguments.instance("protocol", protocol, Protocol, "a Protocol, from Protocol.preset")
+        level_db = arguments.number("level_db", level_db)
         self.protocol, self.level_db, self._c = protocol, level_db, library.load()
-        size, handle = state_size(protocol), ctypes.byref(ctypes.c_void_p())
+        size, handle = state_size(protocol), ctypes.c_void_p()
         self._state, self._polarity = library.memory(size), 0
-        if self._c.abr_averager_init(packed(protocol), level_db, self._state, size, handle):
+        if self._c.abr_averager_init(as_struct(protocol), level_db, self._state, size, handle):
             raise InputError(f"level_db is {level_db}; give a level within 1000 dB of 0")
 
     def add(self, microvolts: ArrayLike, polarity: int | None = None) -> Decision:
@@ -56,31 +58,36 @@ class Averager:
         A decision is final, though later sweeps still improve the average.
         """
         count = self.protocol.sample_count
-        try:
-            with np.errstate(over="ignore"):
-                rows = np.ascontiguousarray(microvolts, np.float32)
-        except (TypeError, ValueError):
-            raise InputError(f"the sweeps are not numbers in rows of {count} samples") from None
+        wanted = f"rows of {count} samples"
+        rows = np.atleast_1d(arguments.real_array("the sweeps", microvolts, np.float32, wanted))
         if rows.ndim > 2 or rows.shape[-1] != count:
-            raise InputError(f"the sweeps have shape {rows.shape}; give rows of {count} samples")
+            raise InputError(f"the sweeps have shape {rows.shape}; give {wanted}")
         if polarity not in (None, 0, 1):
             raise InputError(f"polarity is {polarity!r}; give 0 or 1")
         first = self._polarity if polarity is None else int(polarity)
         row_count, decision = rows.size // count, ctypes.c_uint32()
         library.check(
-            self._c.abr_averager_add(
-                self._state, rows.ctypes.data, row_count, first, ctypes.byref(decision)
-            )
+            self._c.abr_averager_add(self._state, rows.ctypes.data, row_count, first, decision)
         )
         self._polarity = (first + row_count) % 2
         return _DECISIONS[decision.value]
 
     @property
     def progress(self) -> Progress:
-        _, _, decision, reasons, sweeps, *rest = library.PROGRESS.unpack(self._outcome())
-        rejected = dict(zip(_REJECTIONS, rest, strict=False))
-        warnings, measures = library.review_texts(reasons), rest[len(_REJECTIONS) :]
-        return Progress(self.level_db, _DECISIONS[decision], warnings, sweeps, rejected, *measures)
+        outcome = self._outcome()
+        return Progress(
+            level_db=self.level_db,
+            decision=_DECISIONS[outcome.decision],
+            warnings=library.review_texts(outcome.needs_review),
+            sweeps=outcome.sweeps,
+            rejected=dict(zip(structs.REJECTIONS, outcome.rejected, strict=True)),
+            looks=outcome.looks,
+            p_value=outcome.p_value,
+            noise_uv=outcome.noise_uv,
+            fsp=outcome.fsp,
+            fmp=outcome.fmp,
+            correlation=outcome.correlation,
+        )
 
     @property
     def average(self) -> Waveform:
@@ -92,16 +99,19 @@ class Averager:
         """The averages of the odd and the even sweeps, or pairs of sweeps."""
         return self._read(_A), self._read(_B)
 
-    def _outcome(self) -> bytes:
-        progress = library.sized(library.PROGRESS)
+    def _outcome(self) -> structs.Progress:
+        progress = structs.Progress()
         library.check(self._c.abr_averager_progress(self._state, progress))
-        return bytes(progress)
+        return progress
 
     def _read(self, buffer: int) -> Waveform:
-        described, p = library.sized(library.WAVEFORM), self.protocol
-        library.check(self._c.abr_averager_read(self._state, buffer, described))
-        *_, sweeps, _, address = library.WAVEFORM.unpack(described)
-        samples = np.frombuffer(ctypes.string_at(address, 4 * p.sample_count), np.float32)
+        average = structs.Waveform()
+        library.check(self._c.abr_averager_read(self._state, buffer, average))
+        samples = (ctypes.c_float * average.sample_count).from_address(average.samples)
         return Waveform(
-            self.level_db, samples.astype(float), p.sample_rate_hz, p.start_ms, "uV", sweeps or None
+            level_db=self.level_db,
+            samples=np.asarray(samples),
+            sample_rate_hz=self.protocol.sample_rate_hz,
+            start_ms=self.protocol.start_ms,
+            sweeps=average.sweeps or None,
         )

@@ -2,13 +2,14 @@
 
 import ctypes
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from abr_edge import arguments
 from abr_edge.errors import InputError
-from abr_edge.inference import library
+from abr_edge.inference import library, structs
 from abr_edge.inference.analyzer import Analyzer
 from abr_edge.inference.core import STATUSES, known_level
 from abr_edge.levels import level_key
@@ -43,8 +44,13 @@ class Search:
         strategy: str = "bracket",
         start_db: float | None = None,
     ) -> None:
+        arguments.instance("analyzer", analyzer, Analyzer, "an abr_edge.Analyzer")
+        if isinstance(levels_db, str) or not isinstance(levels_db, Iterable):
+            raise arguments.wrong_type("levels_db", levels_db, "a list of levels")
+        levels = arguments.real_array("levels_db", list(levels_db), np.float64, "a list of levels")
+        start_db = None if start_db is None else arguments.number("start_db", start_db)
         self._analyzer, self._strategy = analyzer, strategy
-        self._levels_db = sorted(set(map(float, levels_db)))
+        self._levels_db = sorted(set(levels.ravel().tolist()))
         if strategy not in STRATEGIES:
             raise InputError(f"no strategy {strategy!r}; use {', '.join(STRATEGIES)}")
         if not 0 < len(self._levels_db) <= library.MAX_LEVELS:
@@ -55,7 +61,8 @@ class Search:
         self._start_db = (
             max(self._levels_db[-1] - _START_BELOW_TOP_DB, -1000) if start_db is None else start_db
         )
-        self._outcomes, self._networks = b"", b""
+        self._outcomes: tuple[structs.Progress, ...] = ()
+        self._networks: structs.Threshold | None = None
         self._marked: Result | None = None
         self.progress: tuple[Progress, ...] = ()
         self.averages: tuple[Waveform, ...] = ()
@@ -69,17 +76,20 @@ class Search:
 
     def add(self, averager: Averager) -> None:
         """Ends a level, advised or not. One cut short counts as inconclusive."""
+        arguments.instance("averager", averager, Averager, "the level's Averager")
         if self._strategy == "wang" and averager.protocol.method != "wang":
             raise InputError("the wang strategy fits that method's looks; set method='wang'")
         averages = (*self.averages, averager.average)
         self._marked = self._analyzer.analyze(Series(averages))
         self.averages, self.progress = averages, (*self.progress, averager.progress)
-        self._outcomes += averager._outcome()
+        self._outcomes += (averager._outcome(),)
         found = self._marked.threshold
-        self._networks = library.THRESHOLD.pack(
-            *(library.THRESHOLD.size, STATUSES.index(found.status), found.level_db or 0),
-            *(library.review_reasons(self._marked.warnings), len(self._marked.levels)),
-            math.nan if found.absent_db is None else found.absent_db,
+        self._networks = structs.Threshold(
+            status=STATUSES.index(found.status),
+            level_db=found.level_db or 0,
+            needs_review=library.review_reasons(self._marked.warnings),
+            level_count=len(self._marked.levels),
+            absent_db=math.nan if found.absent_db is None else found.absent_db,
         )
 
     def result(self) -> Result:
@@ -124,23 +134,35 @@ class Search:
         return is_silent and advice.threshold.status == "inconclusive"
 
     def _advice(self, with_networks: bool = True) -> _Advice:
-        levels_db = np.array(self._levels_db, np.float32).tobytes()
-        arrays = [
-            ctypes.create_string_buffer(b) for b in (levels_db, self._outcomes, self._networks)
-        ]
-        levels, outcomes, networks = map(ctypes.addressof, arrays)
-        search = library.SEARCH.pack(
-            *(library.SEARCH.size, STRATEGIES.index(self._strategy), self._start_db, 0),
-            *(len(self._levels_db), len(self.progress)),
-            *(levels, outcomes, networks if with_networks and self._networks else 0),
-        )
-        advice = library.sized(library.ADVICE)
-        library.check(library.load().abr_search_advise(search, advice))
-        _, done, next_db, status, threshold_db, reasons, absent_db = library.ADVICE.unpack(advice)
+        networks = self._networks if with_networks else None
+        advice = advise(self._strategy, self._start_db, self._levels_db, self._outcomes, networks)
         threshold = Threshold(
-            status=STATUSES[status],
-            level_db=known_level(threshold_db),
-            needs_review=bool(reasons),
-            absent_db=known_level(absent_db),
+            status=STATUSES[advice.status],
+            level_db=known_level(advice.threshold_db),
+            needs_review=bool(advice.needs_review),
+            absent_db=known_level(advice.absent_db),
         )
-        return _Advice(None if done else next_db, threshold, library.review_texts(reasons))
+        next_db = None if advice.done else advice.next_db
+        return _Advice(next_db, threshold, library.review_texts(advice.needs_review))
+
+
+def advise(
+    strategy: str,
+    start_db: float,
+    levels_db: Sequence[float],
+    outcomes: Sequence[structs.Progress],
+    networks: structs.Threshold | None,
+) -> structs.Advice:
+    """abr_search_advise."""
+    search = structs.Search(
+        strategy=STRATEGIES.index(strategy),
+        start_db=start_db,
+        level_count=len(levels_db),
+        outcome_count=len(outcomes),
+        levels_db=(ctypes.c_float * len(levels_db))(*levels_db),
+        outcomes=(structs.Progress * len(outcomes))(*outcomes),
+        networks=ctypes.pointer(networks) if networks else None,
+    )
+    advice = structs.Advice()
+    library.check(library.load().abr_search_advise(search, advice))
+    return advice

@@ -1,6 +1,6 @@
 """Plain text in aligned columns."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 
 def printable(text: str) -> str:
@@ -19,3 +19,8 @@ def align(rows: Sequence[Sequence[str]], left: int = 1, indent: str = "") -> str
         for row in rows
     )
     return "".join(f"{indent}{line.rstrip()}\n" for line in lines)
+
+
+def align_records(records: Sequence[Mapping[str, str]], left: int = 1) -> str:
+    """Their keys are the heading."""
+    return align([list(records[0]), *(list(record.values()) for record in records)], left)

@@ -2,9 +2,12 @@
 
 import contextlib
 import os
+import stat
+import sys
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
+from typing import BinaryIO
 
 from abr_edge.errors import InputError
 
@@ -15,6 +18,8 @@ def check_target(path: Path, overwrite: bool, inputs: Iterable[Path] = ()) -> No
     if not ancestor.is_dir() or not os.access(ancestor, os.W_OK):
         raise InputError(f"{path}: cannot write inside {ancestor}; choose another place")
     if not os.path.exists(path):
+        if os.path.islink(path):
+            raise InputError(f"{path}: this link leads nowhere; remove it, or choose another name")
         return
     if any(os.path.exists(source) and path.samefile(source) for source in inputs):
         raise InputError(f"{path}: this is one of the inputs; choose another name for the output")
@@ -52,6 +57,8 @@ def write_stream(path: Path, pieces: Iterable[bytes], overwrite: bool = False) -
 def _publish(folder: Path, files: Mapping[Path, Iterable[bytes]], overwrite: bool) -> None:
     for path in files:
         check_target(path, overwrite)
+    # A link is followed, so that it is its file that gets replaced.
+    files = {Path(os.path.realpath(path)): pieces for path, pieces in files.items()}
     drafts = {
         path: path.with_name(f".{path.name[:50]}.{os.getpid()}.{at}.part")
         for at, path in enumerate(files)
@@ -60,7 +67,7 @@ def _publish(folder: Path, files: Mapping[Path, Iterable[bytes]], overwrite: boo
         with _explained(folder):
             for path, draft in drafts.items():
                 path.parent.mkdir(parents=True, exist_ok=True)
-                with draft.open("wb") as file:
+                with _create_like(path, draft) as file:
                     file.writelines(files[path])
                     file.flush()
                     os.fsync(file.fileno())
@@ -70,6 +77,22 @@ def _publish(folder: Path, files: Mapping[Path, Iterable[bytes]], overwrite: boo
         for draft in drafts.values():
             if os.path.exists(draft):
                 draft.unlink()
+
+
+def _create_like(path: Path, draft: Path) -> BinaryIO:
+    """A private file's replacement is private from its first byte."""
+    if not path.exists():
+        return draft.open("wb")
+    old = path.stat()
+    draft.touch(stat.S_IRUSR | stat.S_IWUSR)
+    file = draft.open("wb")
+    if sys.platform != "win32":
+        # Each may be refused: only root can give a file away, and a memory stick has no modes.
+        with contextlib.suppress(OSError):
+            os.chown(draft, old.st_uid if os.geteuid() == 0 else -1, old.st_gid)
+        with contextlib.suppress(OSError):
+            draft.chmod(stat.S_IMODE(old.st_mode))
+    return file
 
 
 @contextlib.contextmanager

@@ -21,7 +21,14 @@ from abr_edge.review.conventions import EAR_COLOURS, NORMS, WAVE_COLOURS, Norm
 from abr_edge.review.plotting import SOFT, house_style, render, stimulus_axis
 from abr_edge.review.traces import level_traces
 
-_LAYOUT = [["stack", "latency", "growth"], ["stack", "overlay", "map"], ["stack", "audio", "audio"]]
+_SHEET_LAYOUT = [
+    ["stack", "latency", "growth"],
+    ["stack", "overlay", "map"],
+    ["stack", "audio", "audio"],
+]
+_PLOT_LAYOUT = [["stack", "latency"], ["stack", "growth"]]
+_A4_INCHES, _PLOT_INCHES = (11.7, 8.3), (8.5, 6.5)
+_TITLE_LETTERS_PER_INCH, _CAVEAT_LETTERS_PER_INCH = 11, 17
 _EAR_MARKERS = {"right": "o", "left": "x"}
 _MAP_COLUMNS = 400
 
@@ -54,26 +61,47 @@ def images(analyses: Sequence[Analysis], image_format: str, norm: str) -> Iterat
         yield image
 
 
+def series_figure(analysis: Analysis) -> Figure:
+    """Made by pyplot, so that a notebook or `pyplot.show` displays it."""
+    from matplotlib import pyplot
+
+    with house_style():
+        figure = pyplot.figure(figsize=_PLOT_INCHES)
+        _draw_series(figure, _PLOT_LAYOUT, analysis, _centred(analysis))
+    return figure
+
+
 def _sheet(analysis: Analysis, visit: Sequence[Analysis], norm: Norm | None) -> Figure:
-    result, model, traces = analysis.result, analysis.model, _centred(analysis)
-    figure = Figure(figsize=(11.7, 8.3))
-    axes = figure.subplot_mosaic(_LAYOUT, width_ratios=(2, 1, 1))  # type: ignore[arg-type]
-    title = [f"{printable(analysis.series.name)[:80]}. Threshold: {verdict(result)}"]
-    if result.threshold.needs_review:
-        title += textwrap.wrap(printable(f"Needs review: {'; '.join(result.warnings)}"), 130)[:4]
-    figure.suptitle("\n".join(title), x=0.01, ha="left", fontsize=11)
-    caveat = f"abr-edge, {model.species} model {model.sha256[:12]}. {conventions.LIMITS}"
-    figure.supxlabel(textwrap.fill(caveat, 200), x=0.01, ha="left", fontsize=7, color=SOFT)
-    _stack(axes["stack"], analysis, traces)
-    _against_level(axes["latency"], analysis, "latency_ms", "Latency", "ms")
+    figure, traces = Figure(figsize=_A4_INCHES), _centred(analysis)
+    axes = _draw_series(figure, _SHEET_LAYOUT, analysis, traces)
     if norm and conventions.has_norms(analysis):
         _normal_range(axes["latency"], norm)
-    _against_level(axes["growth"], analysis, "amplitude_uv", "Growth", "µV")
-    axes["growth"].set_ylim(bottom=0)
     _overlay(axes["overlay"], analysis, traces)
     _map(axes["map"], analysis, traces)
     _audiogram(axes["audio"], visit)
     return figure
+
+
+def _draw_series(
+    figure: Figure, layout: list[list[str]], analysis: Analysis, traces: _Traces
+) -> dict[str, Axes]:
+    """The title, the caveat, and the panels that every layout has."""
+    result, model, inches = analysis.result, analysis.model, figure.get_figwidth()
+    ratios = [2] + [1] * (len(layout[0]) - 1)
+    axes: dict[str, Axes] = figure.subplot_mosaic(layout, width_ratios=ratios)  # type: ignore[arg-type]
+    title = [f"{printable(analysis.series.name)[:80]}. Threshold: {verdict(result)}"]
+    if result.threshold.needs_review:
+        doubts = printable(f"Needs review: {'; '.join(result.warnings)}")
+        title += textwrap.wrap(doubts, int(_TITLE_LETTERS_PER_INCH * inches))[:4]
+    figure.suptitle("\n".join(title), x=0.01, ha="left", fontsize=11)
+    caveat = f"abr-edge, {model.species} model {model.sha256[:12]}. {conventions.LIMITS}"
+    caveat = textwrap.fill(caveat, int(_CAVEAT_LETTERS_PER_INCH * inches))
+    figure.supxlabel(caveat, x=0.01, ha="left", fontsize=7, color=SOFT)
+    _stack(axes["stack"], analysis, traces)
+    _against_level(axes["latency"], analysis, "latency_ms", "Latency", "ms")
+    _against_level(axes["growth"], analysis, "amplitude_uv", "Growth", "µV")
+    axes["growth"].set_ylim(bottom=0)
+    return axes
 
 
 def _centred(analysis: Analysis) -> _Traces:

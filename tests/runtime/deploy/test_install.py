@@ -1,13 +1,16 @@
 """As a user installs it: outside the checkout, with nothing but the base dependencies."""
 
 import json
+import shutil
 import subprocess
 import venv
 from pathlib import Path
 
 import pytest
 
-import abr_edge.inference.library
+import abr_edge
+from abr_edge.formats.table_writer import as_table
+from tests import drawn
 
 ROOT = Path(__file__).parents[3]
 
@@ -35,4 +38,31 @@ def test_a_fresh_install_analyses_a_recorders_export(origin, wheel, data, tool, 
 
 
 def test_the_package_and_the_c_library_have_one_version(wheel):
-    assert wheel.name.split("-")[1] == abr_edge.inference.library.version()
+    assert wheel.name.split("-")[1] == abr_edge.__version__
+
+
+FROZEN_PROGRAM = """
+import sys
+import abr_edge
+
+(series,) = abr_edge.read(sys.argv[1])
+result = abr_edge.Analyzer("human").analyze(series)
+print(abr_edge.__version__, result.rows("series")[0]["threshold_db"])
+try:
+    abr_edge.Analyzer(engine="onnx")
+except abr_edge.InputError as error:
+    print(error)
+"""
+
+
+def test_a_program_frozen_by_pyinstaller_runs_with_no_flags(wheel, save, tmp_path):
+    venv.create(tmp_path / "env", with_pip=True)
+    programs = tmp_path / "env/bin"
+    install = [programs / "pip", "install", "--quiet", "--no-compile", wheel, "pyinstaller"]
+    subprocess.run(install, check=True)
+    freeze = [programs / "pyinstaller", save(FROZEN_PROGRAM, "recorder.py")]
+    subprocess.run(freeze, cwd=tmp_path, check=True, capture_output=True)
+    shutil.rmtree(tmp_path / "env")
+    command = [tmp_path / "dist/recorder/recorder", save(as_table([drawn.draw()]))]
+    found, refusal = subprocess.check_output(command, env={}, text=True).splitlines()
+    assert found == f"{abr_edge.__version__} 30" and "needs onnxruntime" in refusal

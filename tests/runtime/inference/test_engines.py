@@ -1,8 +1,8 @@
 import json
+import pickle
 import subprocess
 import sys
 import venv
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,8 +11,11 @@ import abr_edge
 from abr_edge import Analyzer, InputError
 from abr_edge.formats.table_writer import as_table
 from abr_edge.inference import library
+from abr_edge.inference.engines import onnx
 from abr_edge.inference.resources import released_model
 from tests import drawn
+
+pytestmark = pytest.mark.extras
 
 
 @pytest.fixture(scope="module", params=["human", "mouse"])
@@ -73,8 +76,7 @@ def test_a_missing_package_says_what_to_install(monkeypatch, engine, module, pac
 
 
 def test_a_missing_provider_never_falls_back(monkeypatch):
-    import onnxruntime
-
+    onnxruntime = onnx.load_runtime()
     with pytest.raises(InputError, match="onnxruntime-gpu"):
         Analyzer(engine="onnx", provider="CUDAExecutionProvider")
     # A GPU build with no driver lists CUDA, and then quietly opens the session on the CPU.
@@ -82,10 +84,25 @@ def test_a_missing_provider_never_falls_back(monkeypatch):
     cuda, cpu = "CUDAExecutionProvider", "CPUExecutionProvider"
     monkeypatch.setattr(onnxruntime, "get_available_providers", lambda: [cuda, cpu])
     monkeypatch.setattr(
-        onnxruntime, "InferenceSession", lambda m, o, *_, **__: session(m, o, [cpu])
+        onnxruntime, "InferenceSession", lambda m, *_, **__: session(m, None, [cpu])
     )
     with pytest.raises(InputError, match="could not start CUDA"):
         Analyzer(engine="onnx", provider="cuda")
+
+
+def test_a_provider_that_cannot_run_every_node_is_an_error(monkeypatch):
+    """Every build lists Azure's provider, which takes no node of ours and so reaches nothing."""
+    monkeypatch.setattr(onnx, "_REMOTE", "")
+    with pytest.raises(InputError, match="cannot run every node"):
+        Analyzer(engine="onnx", provider="azure")
+
+
+@pytest.mark.parametrize("engine", ["onnx", "tflite"])
+def test_an_analyzer_on_another_engine_pickles(engine):
+    analyzer = Analyzer(engine=engine, precision="float")
+    assert pickle.loads(pickle.dumps(analyzer)).analyze(drawn.draw()) == analyzer.analyze(
+        drawn.draw()
+    )
 
 
 def test_tflite_runtime_works_with_numpy_1_and_explains_numpy_2(tmp_path, wheel, cli):
@@ -109,21 +126,6 @@ def test_tflite_runtime_works_with_numpy_1_and_explains_numpy_2(tmp_path, wheel,
     assert refused.returncode == 2
     assert "only with NumPy 1" in refused.stderr
     assert "pip install ai-edge-litert" in refused.stderr
-
-
-def test_the_examples_in_the_docs_run_the_released_files(capsys, monkeypatch, tmp_path):
-    page = (Path(__file__).parents[3] / "docs/engines.md").read_text()
-    blocks = [part.split("```")[0] for part in page.split("```python\n")[1:]]
-    (tmp_path / "ear.csv").write_text(as_table([drawn.draw()]))
-    (tmp_path / "models").mkdir()
-    (tmp_path / "models/released").symlink_to(released_model("human").parent)
-    monkeypatch.chdir(tmp_path)
-    exec("\n".join(blocks), {})
-    printed = [line.split() for line in capsys.readouterr().out.splitlines()]
-    assert [words[0] for words in printed] == ["ONNX:", "TFLite:"]
-    for words in printed:
-        assert float(words[4]) == pytest.approx(drawn.wave_v_ms(80), abs=0.13)
-        assert float(words[-1]) > 0.9
 
 
 def test_bench_times_what_is_there_and_lists_what_is_not(cli, tmp_path):

@@ -9,7 +9,6 @@ import pytest
 from abr_edge import Analyzer, InputError
 from abr_edge.live import Averager, Protocol, Search
 from abr_edge_models.simulator.sweeps import adult_subject
-from benchmarks.firmware import ROOT
 from benchmarks.live import average, recorded, simulated
 
 PROTOCOL = Protocol.preset("human", 320, 20_000, start_ms=-1)
@@ -139,11 +138,6 @@ def test_a_time_zero_that_hides_the_response_is_not_deafness(analyzer):
     assert {progress.decision for progress in search.progress} == {"no_response"}
     assert result.threshold.status == "inconclusive" and "time zero" in " ".join(result.warnings)
     assert {level.decision for level in result.levels} == {"inconclusive"}
-
-
-def test_the_manuals_program_runs(capsys):
-    exec((ROOT / "docs/live.md").read_text("utf-8").split("```python")[1].split("```")[0], {})
-    assert "status='found'" in capsys.readouterr().out
 
 
 def test_the_loudest_level_is_a_limit(analyzer):

@@ -223,7 +223,12 @@ def test_doubts_come_first_and_names_stay_text(page):
 def test_a_sheet_has_every_figure_in_its_ears_colour(page, analyzer):
     titles = page.locator("#sheet svg[role=img]").evaluate_all("all => all.map(s => s.ariaLabel)")
     assert [title.split()[0] for title in titles] == [
-        *("Waveforms", "Latency", "Growth", "Overlay", "Level", "Audiogram")
+        "Waveforms",
+        "Latency",
+        "Growth",
+        "Overlay",
+        "Level",
+        "Audiogram",
     ]
     assert page.locator("#sheet .norm").count() == 1
     expect(page.locator("#sheet footer")).to_contain_text(analyzer.sha256[:12])

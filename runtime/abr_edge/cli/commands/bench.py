@@ -13,7 +13,7 @@ from abr_edge.deploy import timing
 from abr_edge.errors import InputError
 from abr_edge.inference import engines, library
 from abr_edge.inference.resources import find_model, released_model
-from abr_edge.output.columns import align, printable
+from abr_edge.output.columns import align_records, printable
 from abr_edge.output.document import SCHEMA
 from abr_edge.output.files import check_target, write_file
 
@@ -102,29 +102,23 @@ def _table(document: Record) -> str:
     def spread(latency: Record) -> str:
         return " / ".join(f"{latency[key]:.3f}" for key in ("median_ms", "p99_ms", "worst_ms"))
 
-    heading = [
-        "Engine",
-        "Waveform ms",
-        "Series ms",
-        "Waveforms/s",
-        "Load ms",
-        "RAM MiB",
-        "Model KiB",
-    ]
-    rows = [[*heading, "In budget"]] + [
-        [
-            " ".join((row["engine"], row["provider"], row["precision"])),
-            *(spread(row["waveform"]), spread(row["series"])),
-            *(f"{row['waveforms_per_second']:,.0f}", f"{row['load_ms']:.1f}"),
-            "-" if row["memory_bytes"] is None else f"{row['memory_bytes'] / 2**20:.1f}",
-            *(f"{row['model_bytes'] / 1024:.0f}", "yes" if row["within_budget"] else "NO"),
-        ]
+    rows = [
+        {
+            "Engine": " ".join((row["engine"], row["provider"], row["precision"])),
+            "Waveform ms": spread(row["waveform"]),
+            "Series ms": spread(row["series"]),
+            "Waveforms/s": f"{row['waveforms_per_second']:,.0f}",
+            "Load ms": f"{row['load_ms']:.1f}",
+            "RAM MiB": "-" if row["memory_bytes"] is None else f"{row['memory_bytes'] / 2**20:.1f}",
+            "Model KiB": f"{row['model_bytes'] / 1024:.0f}",
+            "In budget": "yes" if row["within_budget"] else "NO",
+        }
         for row in document["results"]
     ]
     lines = [
         f"CPU: {document['cpu']}",
         f"Native kernels, the default first: {', '.join(document['kernels'])}\n",
-        align(rows),
+        align_records(rows),
         "Times are median / 99th percentile / worst, for a whole analysis from Python",
         f"of one waveform alone, and of a {document['series_levels']}-level series.",
         f"The budget is {document['budget_ms']:g} ms for a waveform's 99th percentile.",

@@ -23,7 +23,7 @@ ALL = "all"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("paths", nargs="+", type=Path, metavar="TABLE")
+    parser.add_argument("paths", nargs="+", type=Path, action=flags.ExpandedPaths, metavar="TABLE")
     flags.add_engine_arguments(parser, species_default="the table's, or else human")
     parser.add_argument("--method", nargs="+", action="extend", help=f"{OURS}, or published ones")
     flags.add_train_on_argument(parser)

@@ -1,5 +1,6 @@
 """onnxruntime, on the execution provider that the user names and no other."""
 
+import os
 from typing import Any
 
 import numpy as np
@@ -17,19 +18,23 @@ PROVIDER_ADVICE = (
 )
 
 
-def _runtime() -> Any:
+def load_runtime() -> Any:
+    """The project's one import of onnxruntime, whose telemetry starts as it loads."""
+    os.environ["ORT_DISABLE_TELEMETRY"] = "1"
     try:
-        import onnxruntime
+        import onnxruntime  # noqa: TID251
     except ImportError as error:
         raise InputError(
             f"the onnx engine needs onnxruntime ({error}); run `pip install onnxruntime`"
         ) from None
+    onnxruntime.disable_telemetry_events()  # in case the program had imported it already
     return onnxruntime
 
 
 def _full_names() -> dict[str, str]:
     names = {
-        name.removesuffix(_SUFFIX).lower(): name for name in _runtime().get_available_providers()
+        name.removesuffix(_SUFFIX).lower(): name
+        for name in load_runtime().get_available_providers()
     }
     return {short: names[short] for short in sorted(names, key="cpu".__ne__) if short != _REMOTE}
 
@@ -39,10 +44,20 @@ def providers() -> tuple[str, ...]:
 
 
 def open_network(content: bytes, provider: str, threads: int) -> Network:
-    runtime, full_name = _runtime(), _full_names()[provider]
+    runtime, full_name = load_runtime(), _full_names()[provider]
     options = runtime.SessionOptions()
     options.intra_op_num_threads, options.inter_op_num_threads = threads, 1
-    session = runtime.InferenceSession(content, options, [full_name], enable_fallback=False)
+    if provider != "cpu":  # otherwise the CPU takes each node that the provider lacks
+        options.add_session_config_entry("session.disable_cpu_ep_fallback", "1")
+    try:
+        session = runtime.InferenceSession(content, options, [full_name], enable_fallback=False)
+    except Exception as error:  # it has one class for many causes
+        if "fallback to CPU" not in str(error):
+            raise
+        raise InputError(
+            f"{full_name} cannot run every node of this network, or could not start; try "
+            "--precision float, check its drivers, or use --provider cpu"
+        ) from None
     if session.get_providers()[0] != full_name:  # onnxruntime only logs this, and uses the CPU
         raise InputError(
             f"onnxruntime could not start {full_name}; install its drivers and libraries, "

@@ -17,10 +17,13 @@ _RESOLVERS = {"reference": "BUILTIN_REF", "xnnpack": "AUTO"}
 PROVIDER_ADVICE = "the tflite engine has no others"
 
 
+def installed_package() -> str | None:
+    return next(filter(importlib.util.find_spec, ("ai_edge_litert", "tflite_runtime")), None)
+
+
 def _runtime() -> Any:
     remedy = "run `pip install ai-edge-litert`"
-    package = next(filter(importlib.util.find_spec, ("ai_edge_litert", "tflite_runtime")), None)
-    if not package:
+    if not (package := installed_package()):
         raise InputError(f"the tflite engine needs LiteRT; {remedy}")
     if package == "tflite_runtime" and not np.__version__.startswith("1."):
         raise InputError(
