@@ -34,9 +34,9 @@ _LIVE_COSTS = {
     "More RAM, bytes": lambda c: f"{c.more_ram:,}",
     "Stack, bytes": lambda c: f"{c.stack:,}",
     "Instructions per sweep: mean": lambda c: f"{c.mean_sweep['hotelling']:,}",
-    "The dearest sweep, with a look": lambda c: f"{c.dearest_sweep['hotelling']:,}",
+    "The worst-case sweep, with a statistical test": lambda c: f"{c.worst_sweep['hotelling']:,}",
     "With Wang's rule: mean": lambda c: f"{c.mean_sweep['wang']:,}",
-    "With Wang's rule: the dearest": lambda c: f"{c.dearest_sweep['wang']:,}",
+    "With Wang's rule: the worst case": lambda c: f"{c.worst_sweep['wang']:,}",
 }
 
 

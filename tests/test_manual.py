@@ -1,4 +1,4 @@
-"""The manual's examples run, today's and those of the first release, and its links lead somewhere."""
+"""The manual's examples run, today's and the first release's, and its links lead somewhere."""
 
 import importlib
 import re

@@ -41,7 +41,7 @@ class LiveCosts:
     more_ram: int
     stack: int
     mean_sweep: dict[str, int]
-    dearest_sweep: dict[str, int]
+    worst_sweep: dict[str, int]
 
 
 def long_series() -> Series:
@@ -72,7 +72,7 @@ def measure(folder: Path, pack: bytes) -> Costs:
 
 def measure_live(folder: Path, pack: bytes) -> LiveCosts:
     """The human preset has the longer window. Short levels have more looks for each sweep."""
-    mean, dearest, stack = {}, {}, 0
+    mean, worst, stack = {}, {}, 0
     for method in METHODS:
         script, subject = LiveScript(pack), adult_subject(0, noise_uv=0.3)
         short = {"alternating": True, "min_sweeps": 72, "max_sweeps": 100, "start_ms": -1}
@@ -81,10 +81,10 @@ def measure_live(folder: Path, pack: bytes) -> LiveCosts:
         answers = board.converse(folder / board.LIVE, script.exchanges)
         assert not board.differences(answers, script.exchanges)
         sweeps = [answer.instructions for answer in answers if answer.kind == link.SWEEPS]
-        mean[method], dearest[method] = sum(sweeps) // len(sweeps), max(sweeps)
+        mean[method], worst[method] = sum(sweeps) // len(sweeps), max(sweeps)
         stack = max(stack, answers[-1].stack_bytes)
     more = np.subtract(board.footprint(folder / board.LIVE), board.footprint(folder / board.PLAIN))
-    return LiveCosts(*more.tolist(), stack, mean, dearest)
+    return LiveCosts(*more.tolist(), stack, mean, worst)
 
 
 def _waveform_macs(pack: bytes) -> int:

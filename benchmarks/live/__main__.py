@@ -128,7 +128,7 @@ def on_the_board(mice: Mice) -> Rows:
         "Threshold, dB",
         "Replies as on x86-64",
         "Instructions per row: mean",
-        "Dearest",
+        "Worst case",
     ]
     with tempfile.TemporaryDirectory() as folder:
         for name, file in mice.items():

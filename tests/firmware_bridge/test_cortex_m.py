@@ -58,7 +58,7 @@ def test_it_fits_its_budget(folder, human_pack):
 def test_live_acquisition_fits_its_budget(folder, human_pack):
     cost = costs.measure_live(folder, human_pack)
     assert 0 < cost.more_ram <= 16 * KIB and cost.stack < 2 * KIB
-    assert 320 < cost.mean_sweep["hotelling"] < cost.dearest_sweep["hotelling"] <= 50_000
+    assert 320 < cost.mean_sweep["hotelling"] < cost.worst_sweep["hotelling"] <= 50_000
     assert cost.mean_sweep["wang"] <= 50_000
 
 

@@ -94,6 +94,7 @@ def test_a_published_method_is_never_passed_off_as_the_model(human, save, cli):
     assert "(by correlation)" in cli("analyze", mouse, "--method", "correlation")[1]
 
 
+@pytest.mark.extras
 def test_a_method_that_learns_takes_its_labels_from_train_on(save, cli):
     mice = [ear(name, levels_db=drawn.LEVELS_DB, threshold_db=30) for name in "ABC"]
     command = ["analyze", save(recorders.arf(mice[0])), "--method", "abra-logistic"]

@@ -25,7 +25,7 @@ class WindowsInstall:
 def under_wine(command, environment, cwd=None):
     # Wine gives Python no usable handle for /dev/null, so standard input is a pipe too.
     return subprocess.run(
-        command, env=environment, cwd=cwd, input="", capture_output=True, text=True, timeout=300
+        command, env=environment, cwd=cwd, input="", capture_output=True, text=True, timeout=150
     )
 
 

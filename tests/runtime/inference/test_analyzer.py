@@ -75,6 +75,7 @@ def test_a_damaged_pack_is_refused(tmp_path_factory, data):
 
 @pytest.mark.parametrize("engine", ["onnx", "tflite"])
 @pytest.mark.parametrize("listed", [True, False])
+@pytest.mark.extras
 def test_a_damaged_network_file_is_refused(tmp_path, engine, listed):
     folder = shutil.copytree(released_model("human"), tmp_path / "model")
     file = folder / f"waveform.int8.{engine}"
@@ -114,7 +115,10 @@ def test_a_released_model_opens_by_name_unless_a_path_has_that_name(tmp_path, mo
     assert Analyzer(model="human-licensed").species == "mouse"
 
 
-@pytest.mark.parametrize("engine", ["native", "onnx", "tflite"])
+@pytest.mark.parametrize(
+    "engine",
+    ["native", *(pytest.param(name, marks=pytest.mark.extras) for name in ("onnx", "tflite"))],
+)
 def test_threads_can_share_an_analyzer(engine):
     analyzer, ears = Analyzer(engine=engine), [drawn.draw(seed=seed) for seed in range(12)]
     with ThreadPoolExecutor(4) as pool:

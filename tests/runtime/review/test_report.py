@@ -16,6 +16,7 @@ HUMAN = dataclasses.replace(drawn.draw(), ear="left")
 
 
 @pytest.mark.parametrize(("form", "start"), [("png", b"\x89PNG"), ("pdf", b"%PDF")])
+@pytest.mark.extras
 def test_a_figure_for_each_series(form, start, save, cli, tmp_path):
     flat = drawn.changed(ear("../flat", levels_db=(80,)), lambda x: 0 * x, unit="arbitrary")
     flags = ["-o", tmp_path / "r.html", "--figures", tmp_path / "figures", "--format", form]
@@ -24,6 +25,7 @@ def test_a_figure_for_each_series(form, start, save, cli, tmp_path):
     assert found == {f"1-drawn-left-click.{form}": start, f"2-flat-8000-Hz.{form}": start}
 
 
+@pytest.mark.extras
 def test_a_figure_names_its_series_as_text_and_its_limits(save, cli, tmp_path):
     series = dataclasses.replace(HUMAN, subject="</text>$a_b$", threshold_db=50, reviewed=True)
     flags = ["-o", tmp_path / "r.html", "--figures", tmp_path, "--format", "svg"]
