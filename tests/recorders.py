@@ -6,6 +6,7 @@ import struct
 
 import numpy as np
 import openpyxl
+import xlwt
 
 from tests import drawn
 
@@ -207,3 +208,68 @@ def assert_same_waveforms(found, expected, within_uv=1e-5):
             other.samples[wanted] * microvolts[other.unit],
             atol=within_uv,
         )
+
+
+def time_down_rows(series, heading="{:g} dB".format, time="Time (ms)", per_ms=1):
+    yield [time, *(heading(w.level_db) for w in series.waveforms)]
+    times = (series.waveforms[0].times_ms * per_ms).round(9)
+    yield from np.column_stack([times, _columns(series)]).tolist()
+
+
+def long_rows(*recordings):
+    yield ["subject", "ear", "stimulus", "level_db", "time_ms", "amplitude_uv"]
+    for series in recordings:
+        for w in series.waveforms:
+            for time_ms, sample in zip(
+                w.times_ms.round(6).tolist(), w.samples.tolist(), strict=True
+            ):
+                yield [series.subject, series.ear, series.stimulus, w.level_db, time_ms, sample]
+
+
+def old_workbook(rows):
+    book, content = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("Data")
+    for down, row in enumerate(rows):
+        for across, value in enumerate(row):
+            sheet.write(down, across, value)
+    book.save(content)
+    return content.getvalue()
+
+
+def epl_template(series, kind="IHS"):
+    header = [f"[{kind} ABR]", f"Levels={_levels(series)}", "[Params]"]
+    header += [f"Stimulus.Frequency (kHz)={float(series.stimulus) / 1000:g}"]
+    header += [f"Response.Fs (Hz)={RATE_HZ}", "[DATA]"]
+    levels = [f"{w.level_db:g}" for w in series.waveforms]
+    return lines([*([line] for line in header), levels, *_columns(series)], "\t").encode()
+
+
+def sheffield(series):
+    """It ends with a heartbeat, which is one sweep."""
+    found = ["[ExperimentInfo]", f"Animal ID = {series.subject}"]
+    traces = [*((w, SWEEPS) for w in series.waveforms), (series.waveforms[0], 1)]
+    for number, (w, sweeps) in enumerate(traces):
+        name = f"{series.subject} ABR, {series.stimulus}, {w.level_db:g}"
+        found += [f"[Trace_{number}]", f"TraceName = {name}", f"Counts = 0, {sweeps}"]
+        found += [f"TraceInfo = T, uV / sweep, {len(w.samples)}, 0, {PERIOD_US / 1000}"]
+        for at, part in enumerate(np.array_split(w.samples, 3)):
+            found.append(f"TraceData_{at} = {', '.join(map(str, part))}")
+    return lines([line] for line in found).encode()
+
+
+def eclipse(series, gain_db=0, rate_hz=45.1):
+    """Both buffers hold the waveform."""
+    found = ['<?xml version="1.0" encoding="utf-8"?>', "<EPxxWaveforms>"]
+    for w in series.waveforms:
+        counts = w.samples * 32768 * 10 ** (gain_db / 20) / 1.6e6
+        values = "".join(f"<Value>{count}</Value>\n" for count in counts)
+        found += [
+            f'<Waveform Intensity="{w.level_db:g}" StimuliSide="Left" SampleRate="{RATE_HZ}">',
+            f"<PatientID>{series.subject}</PatientID><StimuliType>Burst</StimuliType>",
+            f"<Burst><Frequency>{series.stimulus}</Frequency></Burst>",
+            f"<StimulusRate>{rate_hz}</StimulusRate><Gain>{gain_db}</Gain>",
+            f"<NumberOfMeasurements>{SWEEPS}</NumberOfMeasurements><Response>",
+            f"<IPSI_A_Raw>{values}</IPSI_A_Raw><IPSI_B_Raw>{values}</IPSI_B_Raw>",
+            "</Response></Waveform>",
+        ]
+    return "\n".join([*found, "</EPxxWaveforms>"]).encode()

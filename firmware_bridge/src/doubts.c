@@ -8,6 +8,7 @@
 #define LATE_SHARE 0.38f         /* of the window: 8.1 ms for people, 4.2 ms for mice */
 #define HINT_LOGIT (-4.5f)       /* of `mistimed`: enough when the wave is also late */
 #define MIN_GROWTH 1.3f          /* of the key wave's amplitude times the trace's RMS */
+#define SMALLEST_WAVE_UV 0.008f  /* at the best level; less means a unit 1000 times too small */
 enum { MAX_FALL_PER_RISE = 10 }; /* around a wave I that is the right way up */
 
 /* How far the key wave may move from one level to the next quieter before it counts as a jump, in
@@ -82,6 +83,14 @@ static int comes_late(abr_series *series, uint32_t count) {
            loudest->marks.logits[ABR_LOGIT_MISTIMED] > HINT_LOGIT;
 }
 
+static int is_too_small(abr_series *series, uint32_t count) {
+    const abr_entry *entries = abr_series_entries(series);
+    float largest = 0.0f;
+    for (uint32_t i = 0; i < count; i++)
+        largest = abr_maxf(largest, entries[i].marks.key_amplitude);
+    return series->unit == ABR_UNIT_MICROVOLTS && largest < SMALLEST_WAVE_UV;
+}
+
 uint32_t abr_doubts_about_response(abr_series *series, uint32_t count) {
     const abr_settings *settings = abr_series_settings(series);
     const abr_entry *loudest = abr_series_entries(series), *quietest = loudest + count - 1;
@@ -89,6 +98,7 @@ uint32_t abr_doubts_about_response(abr_series *series, uint32_t count) {
     if (!has_plain_level(series, count) || lingers(series, count)) doubts |= ABR_REVIEW_UNCERTAIN;
     if (comes_late(series, count)) doubts |= ABR_REVIEW_TIME_ZERO;
     if (starts_downward(series, loudest)) doubts |= ABR_REVIEW_INVERTED;
+    if (is_too_small(series, count)) doubts |= ABR_REVIEW_UNIT;
     float latest_ms = -FLT_MAX, last_db = FLT_MAX;
     for (const abr_entry *entry = loudest; entry <= quietest; entry++) {
         if (!abr_shows_wave(entry, settings->key_wave)) continue;

@@ -13,13 +13,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from abr_edge.errors import InputError
-from abr_edge.formats.detect import Content, read_file
 from abr_edge.formats.folders import Listing, list_files
 from abr_edge.formats.hints import Hints, make_hints
 from abr_edge.formats.parts import Parts
+from abr_edge.formats.reading import Content, read_file
 from abr_edge.inference.analyzer import Analyzer
 from abr_edge.results import Analysis
-from abr_edge.series import Series, check_time_zero
+from abr_edge.series import Series
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
@@ -41,18 +41,6 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Reading:
-    """What the user says that the files lack, or that the recorder got wrong."""
-
-    hints: Hints
-    invert: bool = False
-    time_zero_ms: float = 0.0
-
-    def __post_init__(self) -> None:
-        check_time_zero(self.time_zero_ms)
-
-
-@dataclass(frozen=True)
 class ModelChoice:
     """`options` are the Analyzer's, other than the species."""
 
@@ -69,17 +57,28 @@ def read(
     unit: str | None = None,
     calibration_db: float | Mapping[str, float] | None = None,
     encoding: str | None = None,
-    time_zero_ms: float = 0.0,
+    time_zero_ms: float | None = None,
+    split_on: str | Iterable[str] = (),
+    ignore_columns: str | Iterable[str] = (),
 ) -> list[Series]:
     """Every series in a file, or in a folder and those inside it. Raises InputError.
 
     The options fill in what a file lacks. `calibration_db` is the level at no attenuation: one
     number, or one for each stimulus. `time_zero_ms` corrects a file's times: it is when the
-    stimulus came, on the file's own axis. Whatever is skipped is named in a warning.
+    stimulus came, on the file's own axis. `split_on` and `ignore_columns` name columns that do,
+    or do not, tell series apart. Whatever is skipped is named in a warning.
     """
-    hints = make_hints(sample_rate_hz, unit, calibration_db, encoding)
+    hints = make_hints(
+        sample_rate_hz=sample_rate_hz,
+        unit=unit,
+        calibration_db=calibration_db,
+        encoding=encoding,
+        time_zero_ms=time_zero_ms,
+        split_on=split_on,
+        ignore_columns=ignore_columns,
+    )
     whole = Content()
-    for content in contents(list_files([path]), Reading(hints, time_zero_ms=time_zero_ms)):
+    for content in contents(list_files([path]), hints):
         if content.errors:
             raise InputError(content.errors[0])
         whole.series += content.series
@@ -100,7 +99,9 @@ def analyze_files(
     unit: str | None = None,
     calibration_db: float | Mapping[str, float] | None = None,
     encoding: str | None = None,
-    time_zero_ms: float = 0.0,
+    time_zero_ms: float | None = None,
+    split_on: str | Iterable[str] = (),
+    ignore_columns: str | Iterable[str] = (),
     **analyzer_options: Any,
 ) -> Iterator[Outcome]:
     """An outcome for each file in or under `paths`, in order. A bad file stops no other.
@@ -108,34 +109,41 @@ def analyze_files(
     Files run on `executor`, of threads or processes, or else here. Without `species`, each
     file's format chooses the model. The other options are those of `read` and of `Analyzer`.
     """
-    hints = make_hints(sample_rate_hz, unit, calibration_db, encoding)
-    reading = Reading(hints, time_zero_ms=time_zero_ms)
+    hints = make_hints(
+        sample_rate_hz=sample_rate_hz,
+        unit=unit,
+        calibration_db=calibration_db,
+        encoding=encoding,
+        time_zero_ms=time_zero_ms,
+        split_on=split_on,
+        ignore_columns=ignore_columns,
+    )
     is_one = isinstance(paths, str | bytes) or not isinstance(paths, Iterable)
     listing = list_files([paths] if is_one else paths)  # type: ignore[list-item]
     if unknown := analyzer_options.keys() - inspect.signature(Analyzer).parameters.keys():
         raise InputError(f"no option {min(unknown)!r}; use those of `read` and of `Analyzer`")
     choice = ModelChoice(species, tuple(analyzer_options.items()))
-    yield from outcomes(listing, reading, choice, executor)
+    yield from outcomes(listing, hints, choice, executor)
 
 
-def contents(listing: Listing, reading: Reading) -> Iterator[Content]:
-    return _loop(listing, reading, lambda content: content)
+def contents(listing: Listing, hints: Hints) -> Iterator[Content]:
+    return _loop(listing, hints, lambda content: content)
 
 
 def outcomes(
     listing: Listing,
-    reading: Reading,
+    hints: Hints,
     choice: ModelChoice,
     executor: "Executor | None" = None,
     progress: Progress = iter,
 ) -> Iterator[Outcome]:
     _open(choice)  # a bad model is one error, not one for each file
-    return _loop(listing, reading, functools.partial(_outcome, choice), executor, progress)
+    return _loop(listing, hints, functools.partial(_outcome, choice), executor, progress)
 
 
 def _loop(
     listing: Listing,
-    reading: Reading,
+    hints: Hints,
     make: Callable[[Content], _Made],
     executor: "Executor | None" = None,
     progress: Progress = iter,
@@ -145,16 +153,16 @@ def _loop(
     if listing.errors or listing.skipped:
         yield make(Content(errors=listing.errors, skipped=listing.skipped))
     files = (item for folder in listing.folders for item in folder.items())
-    calls = (functools.partial(_one_file, path, named, reading, make) for path, named in files)
+    calls = (functools.partial(_one_file, path, named, hints, make) for path, named in files)
     done = progress(_in_order(executor, calls) if executor else (call() for call in calls))
     for folder in listing.folders:
-        parts = Parts()
+        parts = Parts(hints)
         for path in folder:
             made, content = next(done)
-            parts.add(path, content)
+            parts.add(path, content.parts, has_errors=bool(content.errors))
             yield made
         for series in parts.joined():
-            yield make(_corrected(Content([series]), reading))
+            yield make(_corrected(Content([series]), hints))
 
 
 def _in_order(executor: "Executor", calls: Iterator[Callable[[], Any]]) -> Iterator[Any]:
@@ -171,16 +179,16 @@ def _in_order(executor: "Executor", calls: Iterator[Callable[[], Any]]) -> Itera
 
 
 def _one_file(
-    path: Path, named: bool, reading: Reading, make: Callable[[Content], _Made]
+    path: Path, named: bool, hints: Hints, make: Callable[[Content], _Made]
 ) -> tuple[_Made, Content]:
-    content = read_file(path, reading.hints, named)
-    return make(_corrected(content, reading)), content
+    content = read_file(path, hints, named)
+    return make(_corrected(content, hints)), content
 
 
-def _corrected(content: Content, reading: Reading) -> Content:
+def _corrected(content: Content, hints: Hints) -> Content:
     def correct(series: Series) -> Series:
-        upright = series.inverted() if reading.invert else series
-        return upright.with_time_zero(reading.time_zero_ms)
+        upright = series.inverted() if hints.invert else series
+        return upright.with_time_zero(hints.time_zero_ms or 0.0)
 
     series, errors = _each_series(content, correct)
     return Content(series=series, errors=errors, skipped=content.skipped)

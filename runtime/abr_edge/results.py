@@ -1,6 +1,7 @@
 """What an analysis finds, and the model that found it."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -40,6 +41,7 @@ class Result:
     """One series, loudest level first. `warnings` say why it needs review.
 
     `decided_by` says whose threshold it holds: `model`, `label`, `review` or a method's name.
+    `conditions`, `level_scale` and `notes` are the series'.
     Results with the same findings are equal, whichever model gave them.
     """
 
@@ -53,6 +55,9 @@ class Result:
     levels: tuple[Level, ...]
     model: Model = field(default=Model(), compare=False)
     decided_by: str = field(default="model", compare=False)
+    conditions: Mapping[str, str] = field(default_factory=dict, hash=False)
+    level_scale: str = ""
+    notes: tuple[str, ...] = field(default=(), compare=False)
 
     @classmethod
     def of(
@@ -74,11 +79,19 @@ class Result:
             threshold=threshold,
             levels=levels,
             model=model,
+            conditions=dict(series.conditions),
+            level_scale=series.level_scale,
+            notes=series.notes,
         )
 
     @property
     def name(self) -> str:
-        return series_name(self.subject, self.session, self.ear, self.stimulus)
+        return series_name(self.subject, self.session, self.ear, self.stimulus, self.conditions)
+
+    @property
+    def level_unit(self) -> str:
+        """Such as `dB nHL`, or plain `dB` where the scale is not stated."""
+        return f"dB {self.level_scale}".strip()
 
     @property
     def loudest_tested_db(self) -> float:
@@ -90,7 +103,8 @@ class Result:
     def rows(self, row_for: str = "level") -> list[dict[str, Any]]:
         """A dict for each `level`, for each `wave`, or one for the `series`: the rows of
         `abr-edge analyze --rows`, ready for `pandas.DataFrame`. An empty cell is None."""
-        from abr_edge import rounded, rows  # on first use, so that inference alone stays small
+        # On first use, so that inference alone stays small.
+        from abr_edge import condition_cells, rounded, rows
 
         threshold = rounded.threshold_document(self.threshold)
         shared = {
@@ -107,6 +121,9 @@ class Result:
             "species": self.model.species,
             "decided_by": self.decided_by,
             "model_sha256": self.model.sha256[:12],
+            "conditions": condition_cells.write_conditions(self.conditions),
+            "level_scale": self.level_scale,
+            "notes": rows.SEPARATOR.join(self.notes),
         }
         return rows.make_rows(self, row_for, shared)
 

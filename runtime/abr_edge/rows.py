@@ -26,11 +26,12 @@ _LEADING = (
     "needs_review",
 )
 _TRAILING = ("warnings", "source", "species", "decided_by", "model_sha256", "absent_db")
+_OF_THE_RECORDING = ("conditions", "level_scale", "notes")
 
 
 @dataclass(frozen=True)
 class _Form:
-    """Programs read columns by position, so a new one goes at the end of `last_columns`."""
+    """Programs read columns by position, so a new one goes after all the others."""
 
     own_rows: Callable[[HasLevels], Iterator[Row]]
     own_columns: tuple[str, ...]
@@ -41,7 +42,7 @@ def columns(row_for: str) -> tuple[str, ...]:
     if not isinstance(row_for, str) or row_for not in _FORMS:
         raise wrong_type("row_for", row_for, "'level', 'wave' or 'series'")
     form = _FORMS[row_for]
-    return (*_LEADING, *form.own_columns, *_TRAILING, *form.last_columns)
+    return (*_LEADING, *form.own_columns, *_TRAILING, *form.last_columns, *_OF_THE_RECORDING)
 
 
 def make_rows(result: HasLevels, row_for: str, shared: Mapping[str, Any]) -> list[Row]:

@@ -3,6 +3,7 @@
 import itertools
 import math
 import numbers
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -17,7 +18,14 @@ WAVES = ("I", "II", "III", "IV", "V")
 MICROVOLTS_PER_UNIT = {"V": 1e6, "mV": 1e3, "uV": 1.0, "nV": 1e-3, "arbitrary": 1.0}
 NO_RESPONSE = math.inf
 """The threshold label of an ear that responds at no level; `NR` in a table."""
-_TEXT_FIELDS = ("subject", "session", "ear", "stimulus", "source", "species")
+_TEXT_FIELDS = ("subject", "session", "ear", "stimulus", "source", "species", "level_scale")
+_CONDITION_FORMS = {
+    "transducer": "{value}",
+    "polarity": "{value}",
+    "stimulus_rate_hz": "{value}/s",
+    "high_pass_hz": "high-pass {value} Hz",
+    "low_pass_hz": "low-pass {value} Hz",
+}
 _MOST_SWEEPS = 2**32 - 1
 _FURTHEST_TIME_ZERO_MS = 1000
 _TIME_DECIMALS = 9  # so that a table says 4.7 for 5.6 - 0.9, not 4.699999999999999
@@ -35,10 +43,35 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def series_name(subject: str, session: str, ear: str, stimulus: str) -> str:
-    """For headings and messages, such as `P3, right, click`."""
-    stimulus = f"{stimulus} Hz" if stimulus[:1].isdigit() else stimulus
-    return ", ".join(filter(None, (subject, session, ear, stimulus))) or "unnamed series"
+def series_name(
+    subject: str, session: str, ear: str, stimulus: str, conditions: Mapping[str, str]
+) -> str:
+    """For headings and messages, such as `P3, right, click, bone`."""
+    stimulus = f"{stimulus} Hz" if stimulus.replace(".", "", 1).isdecimal() else stimulus
+    parts = (subject, session, ear, stimulus, *condition_names(conditions, session))
+    return ", ".join(filter(None, parts)) or "unnamed series"
+
+
+def condition_names(conditions: Mapping[str, str], session: str = "") -> list[str]:
+    """Each in a word or two, but for the first channel and those that `session` already says."""
+    rest = {name: value for name, value in conditions.items() if (name, value) != ("channel", "1")}
+    if rest.keys() >= {"high_pass_hz", "low_pass_hz"}:
+        rest["high_pass_hz"] += f"-{rest.pop('low_pass_hz')} Hz"
+        forms = {**_CONDITION_FORMS, "high_pass_hz": "{value}"}
+    else:
+        forms = _CONDITION_FORMS
+    names = (
+        forms.get(name, "{name}" if value == "on" else "{name} {value}").format(
+            name=name.replace("_", " "), value=value
+        )
+        for name, value in rest.items()
+    )
+    said = set(map(_words, session.split(", ")))
+    return [name for name in names if _words(name) not in said]
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(re.findall(r"\w+", text.casefold()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,13 +139,21 @@ def _own_dict(name: str, given: Any) -> dict[str, Any]:
         raise arguments.wrong_type(name, given, "a dict") from None
 
 
+def _sentences(name: str, given: object) -> tuple[str, ...]:
+    if not isinstance(given, tuple | list):
+        raise arguments.wrong_type(name, given, "a tuple of sentences")
+    return tuple(given)
+
+
 @dataclass(frozen=True, eq=False)
 class Series:
     """The waveforms of one ear and stimulus, in any order, repeats included.
 
     `threshold_db` is a label. `warnings` are the reader's doubts; they set `needs_review`.
     `species` is what the file or its format implies, if anything. `reviewed` says that a person
-    has checked the whole series, so that a missing label means "none".
+    has checked the whole series, so that a missing label means "none". `conditions` say how it
+    was recorded, such as {"transducer": "bone"}. `level_scale` is such as `nHL`, if stated.
+    `notes` say what the reader assumed.
     """
 
     waveforms: Sequence[Waveform]
@@ -125,6 +166,9 @@ class Series:
     warnings: tuple[str, ...] = ()
     species: str = ""
     reviewed: bool = False
+    conditions: Mapping[str, str] = field(default_factory=dict)
+    level_scale: str = ""
+    notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         wanted = "a list of Waveform objects, or use Series.from_array for an array"
@@ -133,10 +177,18 @@ class Series:
         waveforms = self.waveforms if isinstance(self.waveforms, tuple) else list(self.waveforms)
         for waveform in waveforms:
             arguments.instance("one of the waveforms", waveform, Waveform, wanted)
-        if not isinstance(self.warnings, tuple | list):
-            raise arguments.wrong_type("warnings", self.warnings, "a tuple of sentences")
         texts = {name: arguments.text(name, getattr(self, name)) for name in _TEXT_FIELDS}
-        vars(self).update(texts, waveforms=waveforms, warnings=tuple(self.warnings))
+        conditions = {
+            arguments.text("a condition's name", name): arguments.text(f"condition {name}", value)
+            for name, value in _own_dict("conditions", self.conditions).items()
+        }
+        vars(self).update(
+            texts,
+            waveforms=waveforms,
+            warnings=_sentences("warnings", self.warnings),
+            conditions={name: value for name, value in conditions.items() if value},
+            notes=_sentences("notes", self.notes),
+        )
 
     @classmethod
     def from_array(
@@ -153,6 +205,8 @@ class Series:
         ear: str = "",
         stimulus: str = "",
         species: str = "",
+        conditions: Mapping[str, str] | None = None,
+        level_scale: str = "",
     ) -> "Series":
         """From an array with a row for each level. A level that comes again is a repeat.
 
@@ -174,7 +228,16 @@ class Series:
                 levels.ravel().tolist(), np.atleast_2d(rows), itertools.cycle(counts)
             )
         )
-        return cls(waveforms, subject, session, ear, stimulus, species=species)
+        return cls(
+            waveforms=waveforms,
+            subject=subject,
+            session=session,
+            ear=ear,
+            stimulus=stimulus,
+            species=species,
+            conditions={} if conditions is None else conditions,
+            level_scale=level_scale,
+        )
 
     def __repr__(self) -> str:
         facts = [counted(len(self.waveforms), "waveform")]
@@ -186,12 +249,16 @@ class Series:
 
     @property
     def identity(self) -> tuple[str, str, str, str]:
-        """What the rows of one series share in a waveform table."""
         return self.subject, self.session, self.ear, self.stimulus
 
     @property
+    def key(self) -> tuple[object, ...]:
+        """What the rows of one series share in a waveform table."""
+        return *self.identity, self.level_scale, frozenset(self.conditions.items())
+
+    @property
     def name(self) -> str:
-        return series_name(*self.identity)
+        return series_name(*self.identity, self.conditions)
 
     def inverted(self) -> "Series":
         """The series of a recording that has vertex-negative up."""

@@ -5,6 +5,7 @@ import contextlib
 import functools
 import os
 import sys
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
@@ -13,9 +14,9 @@ from abr_edge import batch
 from abr_edge.cli import flags, terminal
 from abr_edge.errors import InputError
 from abr_edge.formats import cfts_marks
-from abr_edge.formats.detect import read_file
 from abr_edge.formats.folders import list_files
 from abr_edge.formats.hints import ANY_STIMULUS, make_hints
+from abr_edge.formats.reading import read_file
 from abr_edge.output.files import check_target
 from abr_edge.results import Analysis
 from abr_edge.series import Series
@@ -53,10 +54,17 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--time-zero-ms",
         type=float,
-        default=0.0,
         metavar="MS",
         help="when the stimulus came, on the file's own time axis (default: 0)",
     )
+    for flag, meaning in (("--split-on", "do"), ("--ignore-column", "do not")):
+        group.add_argument(
+            flag,
+            action="append",
+            default=[],
+            metavar="COLUMN",
+            help=f"a column whose values {meaning} tell series apart; repeat it for each",
+        )
 
 
 def add_analysis_arguments(parser: argparse.ArgumentParser) -> None:
@@ -82,13 +90,21 @@ class Inputs:
 
     def __init__(self, args: argparse.Namespace) -> None:
         self._args = args
-        calibrations = dict(args.calibration_db)
-        hints = make_hints(args.sample_rate_hz, args.unit, calibrations, args.encoding)
-        self._reading = batch.Reading(hints, args.invert, args.time_zero_ms)
+        self._hints = make_hints(
+            sample_rate_hz=args.sample_rate_hz,
+            unit=args.unit,
+            calibration_db=dict(args.calibration_db),
+            encoding=args.encoding,
+            invert=args.invert,
+            time_zero_ms=args.time_zero_ms,
+            split_on=args.split_on,
+            ignore_columns=args.ignore_column,
+        )
         self._listing = list_files(args.paths)
         self._files = [file for folder in self._listing.folders for file in folder]
         self.errors: list[str] = []
         self.skipped: list[str] = []
+        self._notes: Counter[str] = Counter()
 
     @property
     def status(self) -> int:
@@ -99,9 +115,9 @@ class Inputs:
         inputs = list(other_inputs)
         for folder in self._listing.folders if os.path.exists(path) else ():
             for file, named in folder.items():
-                inputs.append(cfts_marks.beside(file))
+                inputs += cfts_marks.beside(file)
                 if os.path.exists(file) and file.samefile(path):
-                    content = read_file(file, self._reading.hints, named)
+                    content = read_file(file, self._hints, named)
                     inputs += [file] if content.series or content.parts or content.errors else []
         check_target(path, self._args.force, inputs)
 
@@ -111,18 +127,26 @@ class Inputs:
     def analyses(self) -> Iterator[Analysis]:
         return self._some(self._analyze())
 
+    def tell_assumptions(self) -> None:
+        """Each note of the readers once, however many series have it."""
+        for note, count in self._notes.items():
+            terminal.note(f"in {count} series, {note}")
+
     def _some(self, items: Iterable[_Item]) -> Iterator[_Item]:
         count = 0
         for item in items:
             count += 1
             yield item
+        if len(self.skipped) > 1:
+            terminal.note(f"{len(self.skipped)} skipped in all")
         if not count and not self.errors:
             paths = ", ".join(map(str, self._args.paths))
             self._tell([f"{paths}: there is no recording here; check the path"], [])
 
     def _read(self) -> Iterator[Series]:
-        for content in batch.contents(self._listing, self._reading):
+        for content in batch.contents(self._listing, self._hints):
             self._tell(content.errors, content.skipped)
+            self._notes.update(note for series in content.series for note in series.notes)
             yield from content.series
 
     def _analyze(self) -> Iterator[Analysis]:
@@ -132,8 +156,9 @@ class Inputs:
         choice = batch.ModelChoice(args.species, options)
         progress = functools.partial(terminal.progress, total=len(self._files), unit="file")
         with self._pool() as pool:
-            for outcome in batch.outcomes(self._listing, self._reading, choice, pool, progress):
+            for outcome in batch.outcomes(self._listing, self._hints, choice, pool, progress):
                 self._tell(outcome.errors, outcome.skipped)
+                self._notes.update(note for one in outcome.analyses for note in one.series.notes)
                 yield from outcome.analyses
 
     def _pool(self) -> "contextlib.AbstractContextManager[Executor | None]":

@@ -1,5 +1,6 @@
-"""Messages and progress, on standard error."""
+"""What reaches a terminal: messages and progress on standard error, and CSV."""
 
+import io
 import sys
 from collections.abc import Iterable, Iterator
 from typing import TypeVar
@@ -33,3 +34,12 @@ def progress(items: Iterable[Item], total: int, unit: str) -> Iterator[Item]:
             yield item
             bar.update()
             bar.refresh()
+
+
+def write_csv(pieces: Iterable[str]) -> None:
+    """To standard output, as UTF-8. A terminal gets no control codes but the ends of lines."""
+    if sys.stdout.isatty():
+        pieces = ("\n".join(map(printable, piece.split("\n"))) for piece in pieces)
+    elif isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace", newline="")
+    sys.stdout.writelines(pieces)

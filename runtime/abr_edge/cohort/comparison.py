@@ -5,6 +5,7 @@ import statistics
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import stats
@@ -29,6 +30,7 @@ class Summary:
     median_db: float
     lower_quartile_db: float
     upper_quartile_db: float
+    conditions: str = ""
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,13 @@ class Comparison:
     p_value: float
     p_adjusted: float
     candidate: bool
+    conditions: str = ""
+
+
+class _Sample(NamedTuple):
+    group: str
+    stimulus: str
+    conditions: str
 
 
 def summaries(thresholds: Sequence[SubjectThreshold]) -> list[Summary]:
@@ -58,8 +67,9 @@ def summaries(thresholds: Sequence[SubjectThreshold]) -> list[Summary]:
             median_db=statistics.median(values),
             lower_quartile_db=float(np.quantile(values, 0.25, method="lower")),
             upper_quartile_db=float(np.quantile(values, 0.75, method="higher")),
+            conditions=conditions,
         )
-        for (group, stimulus), values in _samples(thresholds).items()
+        for (group, stimulus, conditions), values in _samples(thresholds).items()
     ]
 
 
@@ -67,9 +77,9 @@ def comparisons(thresholds: Sequence[SubjectThreshold], control: str) -> list[Co
     """`p_adjusted` is Benjamini and Hochberg's, over all the comparisons."""
     samples = _samples(thresholds)
     found = [
-        _compare(group, control, stimulus, values, samples[control, stimulus])
-        for (group, stimulus), values in samples.items()
-        if group != control and (control, stimulus) in samples
+        _compare(sample, control, values, samples[sample._replace(group=control)])
+        for sample, values in samples.items()
+        if sample.group != control and sample._replace(group=control) in samples
     ]
     adjusted = stats.false_discovery_control([one.p_value for one in found])
     return [
@@ -79,7 +89,7 @@ def comparisons(thresholds: Sequence[SubjectThreshold], control: str) -> list[Co
 
 
 def _compare(
-    group: str, control: str, stimulus: str, values: list[float], controls: list[float]
+    sample: _Sample, control: str, values: list[float], controls: list[float]
 ) -> Comparison:
     delta, p_value = 0.0, 1.0
     if len({*values, *controls}) > 1:  # Mann and Whitney's U is Wilcoxon's rank-sum test
@@ -87,9 +97,8 @@ def _compare(
         delta = 2 * float(test.statistic) / (len(values) * len(controls)) - 1
         p_value = float(test.pvalue)
     return Comparison(
-        group=group,
+        **sample._asdict(),
         control=control,
-        stimulus=stimulus,
         subjects=len(values),
         control_subjects=len(controls),
         median_db=statistics.median(values),
@@ -101,15 +110,16 @@ def _compare(
     )
 
 
-def _samples(thresholds: Sequence[SubjectThreshold]) -> dict[tuple[str, str], list[float]]:
-    """By group, as they come; then named stimuli, then tones from low to high."""
+def _samples(thresholds: Sequence[SubjectThreshold]) -> dict[_Sample, list[float]]:
+    """By group, as they come; by conditions; then named stimuli, and tones from low to high."""
     groups = {group: at for at, group in enumerate(dict.fromkeys(one.group for one in thresholds))}
     samples = defaultdict(list)
     for one in sorted(
-        thresholds, key=lambda one: (groups[one.group], stimulus_order(one.stimulus))
+        thresholds,
+        key=lambda one: (groups[one.group], one.conditions, stimulus_order(one.stimulus)),
     ):
         if one.threshold_db is not None:
-            samples[one.group, one.stimulus].append(one.threshold_db)
+            samples[_Sample(one.group, one.stimulus, one.conditions)].append(one.threshold_db)
     return dict(samples)
 
 

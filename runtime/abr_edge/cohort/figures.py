@@ -30,36 +30,43 @@ _NO_RESPONSE_GAP_DB = 15
 def audiograms(cohort: Cohort, points: Sequence[Summary], control: str, image_format: str) -> bytes:
     """A panel for each group beside the control; of very many groups, the first."""
     colours = _colours([point.group for point in points], control)
-    groups = list(colours)[:_MOST_PANELS]
+    wanted = list(dict.fromkeys((p.group, p.conditions) for p in points if p.group != control))
+    groups = wanted[:_MOST_PANELS]
     with house_style():
         title = "Thresholds: median, quartiles and each subject"
-        if len(colours) > len(groups):
-            title += f" (the first {len(groups)} of {len(colours)} groups)"
+        if len(wanted) > len(groups):
+            title += f" (the first {len(groups)} of {len(wanted)} panels)"
         figure, panels = _panels(cohort, len(groups), title, (4.6, 3.6))
-        for axes, group in zip(panels, groups, strict=True):
+        for axes, (group, conditions) in zip(panels, groups, strict=True):
             places = stimulus_axis(axes, (point.stimulus for point in points))
             for name, shift in ((control, -0.07), (group, 0.07)):
-                own = [point for point in points if point.group == name]
+                own = [p for p in points if (p.group, p.conditions) == (name, conditions)]
+                if not own:
+                    continue
                 shifted = {stimulus: place + shift for stimulus, place in places.items()}
                 _draw_group(axes, cohort, own, shifted, colours.get(name, _CONTROL_COLOUR))
             _threshold_axis(axes, cohort)
+            axes.set_title(_shown(conditions), pad=20)
         return render(figure, image_format)
 
 
 def volcano(cohort: Cohort, tests: Sequence[Comparison], image_format: str) -> bytes:
     """A panel for each stimulus, and a point for each group."""
-    stimuli = sorted({test.stimulus for test in tests}, key=stimulus_order)[:_MOST_PANELS]
+    kinds = {(test.stimulus, test.conditions) for test in tests}
+    stimuli = sorted(kinds, key=lambda kind: (kind[1], stimulus_order(kind[0])))[:_MOST_PANELS]
     colours = _colours([test.group for test in tests], tests[0].control)
     top = 1.25 * max(2, *map(_height, tests))
     with house_style():
         title = f"Each group against {_shown(tests[0].control)}: right is worse hearing"
         figure, panels = _panels(cohort, len(stimuli), title, (3.4, 3))
-        for axes, stimulus in zip(panels, stimuli, strict=True):
+        for axes, (stimulus, conditions) in zip(panels, stimuli, strict=True):
             guide = {"color": SOFT, "linewidth": 0.8, "linestyle": "--"}
             axes.hlines(-math.log10(SIGNIFICANT_P), -2, 2, **guide)  # type: ignore[arg-type]
             axes.vlines([-LARGE_DELTA, LARGE_DELTA], 0, top, **guide)  # type: ignore[arg-type]
-            _draw_tests(axes, [test for test in tests if test.stimulus == stimulus], colours)
+            own = [t for t in tests if (t.stimulus, t.conditions) == (stimulus, conditions)]
+            _draw_tests(axes, own, colours)
             name = f"{float(stimulus) / 1000:g} kHz" if is_tone(stimulus) else _shown(stimulus)
+            name += f"\n{_shown(conditions)}" if conditions else ""
             axes.set(title=name, xlim=(-1.15, 1.15), ylim=(-0.04 * top, top))
             axes.set(xlabel="Cliff's delta", ylabel="-log10 p, Wilcoxon rank-sum")
         if len(colours) <= len(_COLOURS):
@@ -101,7 +108,12 @@ def _draw_group(
     axes: Axes, cohort: Cohort, points: Sequence[Summary], places: dict[str, float], colour: str
 ) -> None:
     ceiling_db, group = _ceiling_db(cohort), points[0].group
-    own = [one for one in cohort.thresholds if one.group == group and one.threshold_db is not None]
+    own = [
+        one
+        for one in cohort.thresholds
+        if (one.group, one.conditions) == (group, points[0].conditions)
+        and one.threshold_db is not None
+    ]
     across = np.array([places[one.stimulus] for one in own])
     across += np.random.default_rng(0).uniform(-0.05, 0.05, len(own))  # ties would hide each other
     up = np.minimum(np.array([one.threshold_db for one in own]), ceiling_db)

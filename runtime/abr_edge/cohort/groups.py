@@ -1,12 +1,13 @@
 """The table that says which group each subject is in."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from abr_edge.errors import InputError
 from abr_edge.formats import fields
-from abr_edge.formats.detect import texts_in
+from abr_edge.formats.conditions import condition_name, condition_value
+from abr_edge.formats.reading import texts_in
 from abr_edge.formats.spreadsheet import unprotect
 from abr_edge.formats.text import DELIMITERS, Row, Text, first_lines, heading_keys, read_bytes, rows
 from abr_edge.series import Series
@@ -17,13 +18,23 @@ _CONTROL_NAMES = ("control", "controls", "wildtype", "wild type", "wild-type", "
 
 @dataclass(frozen=True)
 class Member:
-    """One row. An empty session or ear stands for any."""
+    """One row. An empty session or ear stands for any. `conditions` are its other cells."""
 
     subject: str
     group: str
     session: str
     ear: str
     place: str
+    conditions: Mapping[str, str]
+
+    def covers(self, series: Series) -> bool:
+        """A column that is no condition of the series, such as the sex, chooses nothing."""
+        is_its_visit = self.session in ("", series.session) and self.ear in ("", series.ear)
+        return is_its_visit and all(
+            condition_value(name, series.conditions.get(name, value))
+            == condition_value(name, value)
+            for name, value in self.conditions.items()
+        )
 
 
 @dataclass(frozen=True)
@@ -37,11 +48,7 @@ class Groups:
         return list(dict.fromkeys(m.group for rows in self.by_subject.values() for m in rows))
 
     def find(self, series: Series) -> Member | None:
-        found = [
-            member
-            for member in self.by_subject.get(series.subject, ())
-            if member.session in ("", series.session) and member.ear in ("", series.ear)
-        ]
+        found = [one for one in self.by_subject.get(series.subject, ()) if one.covers(series)]
         if other := next((member for member in found if member.group != found[0].group), None):
             raise InputError(f"{other.place}: {series.name} is in two groups; keep one row")
         return max(found, key=lambda member: bool(member.session), default=None)
@@ -72,7 +79,12 @@ def read_groups(path: Path, encoding: str | None = None) -> Groups:
             raise row.error("the subject or the group is empty; fill it in, or remove the row")
         if (earlier := spellings.setdefault(" ".join(group.casefold().split()), group)) != group:
             raise row.error(f"group {group!r} is also spelled {earlier!r}; use one spelling")
-        member = Member(subject, group, session, fields.ear(ear), row.place)
+        conditions = {
+            condition_name(key) or key: unprotect(cell.strip())
+            for key, cell in cells.items()
+            if key not in _COLUMNS and cell.strip()
+        }
+        member = Member(subject, group, session, fields.ear(ear), row.place, conditions)
         by_subject.setdefault(subject, []).append(member)
     if len(spellings) < 2:
         raise InputError(f"{path}: it has fewer than two groups; add a control and another")

@@ -25,7 +25,7 @@ def as_text(tests: Sequence[Comparison]) -> str:
     rows = [
         {
             "Group": printable(test.group),
-            "Stimulus": printable(test.stimulus),
+            "Stimulus": printable(", ".join(filter(None, (test.stimulus, test.conditions)))),
             "n": str(test.subjects),
             "Median dB": _level(test.median_db),
             "Control n": str(test.control_subjects),

@@ -1,11 +1,13 @@
-"""One threshold for each subject and stimulus: two ears are not two animals."""
+"""One threshold for each subject, stimulus and condition: two ears are not two animals."""
 
 import statistics
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from abr_edge.cohort.groups import Groups, Member
+from abr_edge.cohort.strata import SCALE, Recorded, mixed_conditions, strata
 from abr_edge.errors import InputError
 from abr_edge.formats.text import GUESSED_ENCODING
 from abr_edge.results import Analysis, Threshold
@@ -24,6 +26,7 @@ class SubjectThreshold:
     needs_review: bool
     at_or_below_lowest: bool
     decided_by: str
+    conditions: str = ""
 
 
 @dataclass(frozen=True)
@@ -46,8 +49,15 @@ class _Finding:
     decided_by: str
 
 
+class _Key(NamedTuple):
+    group: str
+    subject: str
+    stimulus: str
+    conditions: str
+
+
 def gather(analyses: Iterable[Analysis], groups: Groups) -> Cohort:
-    findings: dict[tuple[str, str, str], list[_Finding]] = defaultdict(list)
+    recorded, found = list[Recorded](), list[_Finding]()
     models, ungrouped = {}, Counter[str]()
     for analysis in analyses:
         series, result = analysis.series, analysis.result
@@ -55,35 +65,46 @@ def gather(analyses: Iterable[Analysis], groups: Groups) -> Cohort:
             ungrouped[series.subject] += 1
             continue
         models[analysis.model.species] = analysis.model.sha256
-        findings[member.group, series.subject, series.stimulus].append(
+        stated = {**series.conditions, SCALE: series.level_scale}
+        conditions = {k: v for k, v in stated.items() if v and k not in member.conditions}
+        recorded.append(Recorded((member.group, series.subject, series.stimulus), conditions))
+        found.append(
             _Finding(
-                member,
-                series.session,
-                result.threshold,
-                result.loudest_tested_db,
-                analysis.decided_by,
+                member=member,
+                session=series.session,
+                threshold=result.threshold,
+                highest_level_db=result.loudest_tested_db,
+                decided_by=analysis.decided_by,
             )
         )
+    findings: dict[_Key, list[_Finding]] = defaultdict(list)
+    cells = strata(recorded)
+    for one, cell, finding in zip(recorded, cells, found, strict=True):
+        findings[_Key(*one.unit, cell)].append(finding)
     if not findings:
         seen = f"; the recordings are of {_some(ungrouped)}" if ungrouped else ""
         raise InputError(f"{groups.path}: none of its subjects has a recording{seen}")
     if len(models) > 1:
         raise InputError("the recordings are of more than one species; give --species")
     order = {name: at for at, name in enumerate(groups.names)}
-    keys = sorted(findings, key=lambda key: order[key[0]])
-    thresholds = [_combine(*key, findings[key]) for key in keys]
+    keys = sorted(findings, key=lambda key: order[key.group])
+    thresholds = [_combine(key, findings[key]) for key in keys]
     notes = [*_left_out(groups, thresholds, ungrouped), *_caveats(findings, thresholds)]
-    highest_db = max(one.highest_level_db for found in findings.values() for one in found)
+    if mixed := ", ".join(mixed_conditions(recorded, cells)):
+        notes.append(
+            f"the subjects that are compared differ in {mixed}, which can move a threshold"
+        )
+    highest_db = max(one.highest_level_db for one in found)
     return Cohort(thresholds, notes, *models.popitem(), highest_db)
 
 
-def _combine(group: str, subject: str, stimulus: str, found: list[_Finding]) -> SubjectThreshold:
+def _combine(key: _Key, found: list[_Finding]) -> SubjectThreshold:
     sessions = sorted({one.session for one in found})
     unnamed = next((one for one in found if one.session != one.member.session), None)
     if len(sessions) > 1 and unnamed:
         raise InputError(
-            f"{unnamed.member.place}: {subject} has the sessions {_some(sessions)}; add a session "
-            "column, with a row for each one to use"
+            f"{unnamed.member.place}: {key.subject} has the sessions {_some(sessions)}; add a "
+            "session column, with a row for each one to use"
         )
     values = [
         NO_RESPONSE if one.threshold.level_db is None else one.threshold.level_db
@@ -91,9 +112,7 @@ def _combine(group: str, subject: str, stimulus: str, found: list[_Finding]) -> 
         if one.threshold.status != "inconclusive"
     ]
     return SubjectThreshold(
-        group=group,
-        subject=subject,
-        stimulus=stimulus,
+        **key._asdict(),
         threshold_db=statistics.median(values) if values else None,
         series=len(found),
         needs_review=any(one.threshold.needs_review for one in found),
@@ -116,7 +135,7 @@ def _left_out(
 
 
 def _caveats(
-    findings: dict[tuple[str, str, str], list[_Finding]], thresholds: Sequence[SubjectThreshold]
+    findings: dict[_Key, list[_Finding]], thresholds: Sequence[SubjectThreshold]
 ) -> Iterator[str]:
     if doubtful := sum(one.needs_review for one in thresholds):
         yield f"{doubtful} of {len(thresholds)} thresholds need review; see `abr-edge report`"
@@ -133,7 +152,7 @@ def _caveats(
             worst_db[one.stimulus] = max(one.threshold_db, worst_db.get(one.stimulus, -NO_RESPONSE))
     stopped_early = {
         subject
-        for (_, subject, stimulus), found in findings.items()
+        for (_, subject, stimulus, _), found in findings.items()
         for one in found
         if one.threshold.status == "no_response"
         and one.highest_level_db < worst_db.get(stimulus, -NO_RESPONSE)

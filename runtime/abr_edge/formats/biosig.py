@@ -9,16 +9,18 @@ from pathlib import Path
 import numpy as np
 
 from abr_edge.errors import InputError
-from abr_edge.formats import fields
+from abr_edge.formats import fields, splitting
+from abr_edge.formats.conditions import POLARITY, condition_name
 from abr_edge.formats.hints import Hints
-from abr_edge.formats.text import heading_key
+from abr_edge.formats.text import heading_key, normal_form
 from abr_edge.series import WAVES, Series, Waveform
 
 FREQUENCY = ("freq", "frequency")
 LEVEL = ("level",)
 ATTENUATION = ("postatten", "atten_a", "atten", "attenuation")
+_PHASE = "phase"
 # Opposite phases are recorded in order to be averaged.
-_NOT_CONDITIONS = (*FREQUENCY, *LEVEL, *ATTENUATION, "phase")
+_NOT_CONDITIONS = (*FREQUENCY, *LEVEL, *ATTENUATION, _PHASE)
 _CLICK_CODE = "100"
 _LEVELS_OF_A_RUN = 3
 _TROUGH_REACH = 3
@@ -37,7 +39,7 @@ class Record:
 
 def variable_key(heading: str) -> str:
     """`Freq(Hz)` gives `freq`."""
-    return re.sub(r"_(k?hz|db(_spl)?)$", "", heading_key(heading.partition("(")[0]))
+    return re.sub(r"_(k?hz|db(_?(pe)?spl|_?nhl)?)$", "", heading_key(heading.partition("(")[0]))
 
 
 def to_series(
@@ -51,7 +53,7 @@ def to_series(
         notes = [note for note in record.notes if note and fields.ear(note) != ear]
         notes += [f"channel {record.channel}"] if record.channel != 1 else []
         waveform = dataclasses.replace(record.waveform, level_db=level_db)
-        groups[record.subject or path.stem, ear, tuple(notes), stimulus].append(
+        groups[record.subject or normal_form(path.stem), ear, tuple(notes), stimulus].append(
             dataclasses.replace(record, waveform=waveform)
         )
     found = []
@@ -59,11 +61,44 @@ def to_series(
         warnings: tuple[str, ...] = ()
         if stimulus == _CLICK_CODE:
             stimulus, warnings = "click", ("100 Hz was taken to be a code for the click",)
-        for conditions, waveforms in _by_condition(group).items():
+        for variables, waveforms in _by_condition(_with_settings(group, hints), hints).items():
+            named = [f"{heading} {value}" for heading, value in variables]
             for number, run in enumerate(_runs(waveforms) if in_order else [waveforms], 1):
-                session = ", ".join((*shared, *conditions, *[f"run {number}"] * (number > 1)))
-                identity = (subject, session, ear, stimulus)
-                found.append(Series(tuple(run), *identity, None, str(path), warnings, "mouse"))
+                series = Series(
+                    waveforms=tuple(run),
+                    subject=subject,
+                    session=", ".join((*shared, *named, *[f"run {number}"] * (number > 1))),
+                    ear=ear,
+                    stimulus=stimulus,
+                    source=str(path),
+                    warnings=warnings,
+                    species="mouse",
+                    conditions={heading_key(h): v for h, v in variables if not condition_name(h)},
+                    level_scale=_level_scale(group[0]),
+                )
+                found.append(series)
+    return splitting.split(found, hints)
+
+
+def _level_scale(record: Record) -> str:
+    headings = (heading for heading in record.variables if variable_key(heading) in LEVEL)
+    return fields.scale(next(headings, ""))
+
+
+def _with_settings(records: Sequence[Record], hints: Hints) -> list[Record]:
+    """The variables that are conditions in any format become columns of each waveform."""
+    phases = {v for one in records for h, v in one.variables.items() if variable_key(h) == _PHASE}
+    found = []
+    for record in records:
+        settings = {"channel": str(record.channel)} if record.channel != 1 else {}
+        for heading, value in record.variables.items():
+            if variable_key(heading) == _PHASE and len(phases) > 1:
+                settings[POLARITY] = f"phase {value:g}"
+            elif condition_name(heading) or heading_key(heading) in hints.split_on:
+                settings[heading] = f"{value:g}"
+        columns = {splitting.extra_name(name, hints): value for name, value in settings.items()}
+        waveform = dataclasses.replace(record.waveform, extra={**record.waveform.extra, **columns})
+        found.append(dataclasses.replace(record, waveform=waveform) if columns else record)
     return found
 
 
@@ -89,7 +124,9 @@ def stimulus_and_level(
     raise InputError(f"{place}: there is no Level or attenuation variable; give an ABR recording")
 
 
-def _by_condition(records: Sequence[Record]) -> dict[tuple[str, ...], list[Waveform]]:
+def _by_condition(
+    records: Sequence[Record], hints: Hints
+) -> dict[tuple[tuple[str, str], ...], list[Waveform]]:
     """Split by any other variable that changes, such as a masker, unless it follows the level."""
     levels = {record.waveform.level_db for record in records}
     changing = []
@@ -97,12 +134,14 @@ def _by_condition(records: Sequence[Record]) -> dict[tuple[str, ...], list[Wavef
         pairs = {(record.waveform.level_db, record.variables.get(heading)) for record in records}
         values = {value for _, value in pairs}
         follows_level = len(values) == len(pairs) == len(levels)
-        if len(values) > 1 and not follows_level and variable_key(heading) not in _NOT_CONDITIONS:
+        is_ignored = heading_key(heading) in hints.ignore_columns
+        may_divide = variable_key(heading) not in _NOT_CONDITIONS and not is_ignored
+        if len(values) > 1 and not follows_level and may_divide:
             changing.append(heading)
     groups = defaultdict(list)
     for record in records:
         own = record.variables
-        conditions = tuple(f"{heading} {own[heading]:g}" for heading in changing if heading in own)
+        conditions = tuple((name, f"{own[name]:g}") for name in changing if name in own)
         groups[conditions].append(record.waveform)
     return groups
 

@@ -30,8 +30,8 @@ class _Block:
         return self.first.number(self.named.get(heading_key(name), "").partition(" ")[0], name)
 
 
-def is_heading(keys: list[str]) -> bool:
-    return keys[0].startswith((_GROUP, _RECORD))
+def is_heading(cells: list[str]) -> bool:
+    return heading_key(cells[0]).startswith((_GROUP, _RECORD))
 
 
 def read(text: Text, delimiter: str, hints: Hints) -> list[Series]:

@@ -1,123 +1,120 @@
 """EPL's CFTS: a header, then a row for each sample and a column for each level, in microvolts.
 
-The classic header has `:NAME: value` fields. That of version 3 (.tsv) has `Name=value` lines.
+The classic header has `:NAME: value` fields. That of version 3 (.tsv) has `Name=value` lines,
+and so have the templates that EPL's peak analysis offers for other recorders.
 """
 
-import re
+import dataclasses
+import itertools
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from abr_edge.errors import InputError
-from abr_edge.formats import cfts_marks, fields, limits
-from abr_edge.formats.hints import Hints
-from abr_edge.formats.text import Row, Text, heading_key, heading_keys, lines
+from abr_edge.formats import cfts_marks, cfts_study, fields, limits, splitting
+from abr_edge.formats.cfts_header import KINDS, TEMPLATES, UNMASKED, Header
+from abr_edge.formats.hints import ONSET_ASSUMED, Hints
+from abr_edge.formats.text import CompanionError, Row, Text, heading_key, heading_keys, lines
 from abr_edge.series import Series, Waveform
 
 NAME = "EPL CFTS"
-_FIELD = re.compile(r":?([^:=]+)[:=](.*)")
-_DATE = re.compile(r"\b\d{1,4}[/.-]\d{1,2}[/.-]\d{1,4}\b")
-_SUBJECT = re.compile(r"(?:(.+)-)?ABR-(.+?)-[^-]+", re.IGNORECASE)
-_SILENT = "-inf"
+_SETTINGS = {
+    "REP RATE (/sec)": "stimulus_rate_hz",
+    "Stimulus.Rep rate (/sec)": "stimulus_rate_hz",
+    "DRIVER": "transducer",
+    "MASKER dB": "masking",
+    "Threshold": "recorder_threshold_db",  # CFTS computes it, so it is no label
+}
+_WINDOW_TOLERANCE = 0.02
+_MICROVOLTS_ASSUMED = "the file states no unit, so microvolts were assumed; give --unit if wrong"
 
 
-class _Header:
-    def __init__(self, text: Text, body: Iterator[Row]) -> None:
-        self.place, self.date = text.place, ""
-        self.fields: dict[str, tuple[Row, str]] = {}
-        for count, row in enumerate(body):
-            limits.check(row.place, count, limits.HEADER_LINES, "header lines")
-            if heading_key(row.cells[0]) == "data":
-                self.is_classic = row.cells[0].startswith(":")
-                return
-            if heading_key(row.cells[0]).startswith(("run_", "date_")):
-                self.date = "".join(_DATE.findall(" ".join(row.cells))[:1])
-            for match in filter(None, map(_FIELD.fullmatch, row.cells)):
-                # The micro sign comes in many encodings.
-                key = re.sub(r"^sample_.*sec$", "sample_usec", heading_key(match[1]))
-                self.fields.setdefault(key, (row, match[2].strip()))
-        raise InputError(f"{text.place}: there is no DATA line; the file is truncated")
-
-    def text(self, name: str) -> str:
-        return self.fields[key][1] if (key := heading_key(name)) in self.fields else ""
-
-    def row(self, name: str) -> Row:
-        if not self.text(name):
-            raise InputError(f"{self.place}: the header has no {name}; export it again in full")
-        return self.fields[heading_key(name)][0]
-
-    def items(self, name: str) -> list[str]:
-        return [item.strip() for item in self.text(name).split(";") if item.strip()]
-
-    def positive(self, name: str) -> float:
-        if (value := self.row(name).number(self.text(name), name)) <= 0:
-            raise self.row(name).error(f"{name} must be positive; export the recording again")
-        return value
-
-    def stimulus(self, name: str) -> str:
-        place, cell = self.row(name).place, self.text(name)
-        return fields.stimulus(place, f"{cell} kHz" if cell[-1].isdigit() else cell, name)
-
-
-def is_heading(keys: list[str]) -> bool:
-    return keys[0] in ("fast_abr", "standard_abr") or keys[0].startswith("sw_ear_")
+def is_heading(cells: list[str]) -> bool:
+    key = heading_key(cells[0])
+    is_a_section = cells[0].startswith("[") and key in KINDS
+    return is_a_section or key.startswith("sw_ear_")
 
 
 def read(text: Text, delimiter: str, hints: Hints) -> list[Series]:
     body = _rows(text)
-    header = _Header(text, body)
+    header = Header(text, body)
+    if header.varies_a_masker():
+        raise CompanionError(
+            f"{text.place}: its levels are a masker's, so it has no hearing threshold; give a "
+            "level sweep, or write `:Vary signal level: TRUE` in its header if it is one"
+        )
+    origin, masker = cfts_study.origin(text.path, text.is_named), header.text("MASKER dB")
+    session = (header.date, origin.experiment, masker.strip("0.,") and f"masker {masker} dB")
+    series = Series(
+        waveforms=_waveforms(text, header, body, hints),
+        subject=origin.subject,
+        session=", ".join(filter(None, session)),
+        ear=fields.ear(header.text(header.either("SW EAR", "Stimulus.Destination"))),
+        stimulus=header.stimulus(),
+        source=str(text.path),
+        warnings=origin.warnings,
+        species="mouse",
+        level_scale="" if header.kind in TEMPLATES else "SPL",
+    )
+    return splitting.split([cfts_marks.labelled(series, text.path, hints.invert)], hints)
+
+
+def _waveforms(
+    text: Text, header: Header, body: Iterator[Row], hints: Hints
+) -> tuple[Waveform, ...]:
     levels_row, levels = header.row("Levels"), header.items("Levels")
     limits.check_samples(levels_row.place, 0, 0, len(levels))
-    if header.is_classic:
-        rate_hz, start_ms = 1e6 / header.positive("SAMPLE (usec)"), 0.0
-        ear, stimulus = header.text("SW EAR"), header.stimulus("SW FREQ")
-        microvolts = _response_block(text, _samples(text, body, len(levels)))
-    else:
-        rate_hz = header.positive("Response.Fs (Hz)")
-        ear, stimulus = header.text("Stimulus.Destination"), header.stimulus("Frequency (kHz)")
-        start_ms, microvolts = _neural_columns(text, body, levels, rate_hz)
-    usual = header.text("# AVERAGES") or "0"
-    counts = header.items("Avgs") or [usual] * len(levels)
+    shared, columns = _timing_and_samples(text, header, body, hints)
+    counts = header.items("Avgs") or [header.text("# AVERAGES") or "0"] * len(levels)
     if len(counts) != len(levels):
         raise header.row("Avgs").error(f"{len(counts)} counts for {len(levels)} levels; correct it")
-    # CFTS computes this threshold itself, so it is no label.
-    extra = {"recorder_threshold_db": header.text("Threshold")} if header.text("Threshold") else {}
-    waveforms = [
-        Waveform(
+    waveforms = tuple(
+        dataclasses.replace(
+            shared,
             level_db=fields.level(levels_row.place, levels_row.number(level, "a level"), "LEVELS"),
             samples=samples,
-            sample_rate_hz=rate_hz,
-            start_ms=start_ms,
             sweeps=levels_row.whole(count, "the number of averages") or None,
-            extra=extra,
+            extra={
+                splitting.extra_name(column, hints): header.text(name)
+                for name, column in _SETTINGS.items()
+                if header.text(name)
+            },
             origin=f"{text.place}, level {level}",
         )
-        for level, count, samples in zip(levels, counts, microvolts.T.copy(), strict=True)
-        if level.casefold() != _SILENT
-    ]
+        for level, count, samples in zip(levels, counts, columns.T, strict=True)
+        if level.casefold() != UNMASKED
+    )
     if not waveforms:
         raise levels_row.error("every level is -Inf, a silent control; give a level series")
     if silent := len(levels) - len(waveforms):
         text.left_out.append(f"{text.place}: {silent} silent controls, at level -Inf")
-    masker = header.text("MASKER dB")
-    session = ", ".join(filter(None, (header.date, masker.strip("0.,") and f"masker {masker} dB")))
-    identity = (_subject(text.path), session, fields.ear(ear), stimulus)
-    series = Series(tuple(waveforms), *identity, source=str(text.path), species="mouse")
-    return [cfts_marks.labelled(series, text.path)]
+    return waveforms
+
+
+def _timing_and_samples(
+    text: Text, header: Header, body: Iterator[Row], hints: Hints
+) -> tuple[Waveform, NDArray[np.float64]]:
+    """A waveform with no samples that has the timing and the unit, and a column for each level."""
+    levels, start_ms, unit = header.items("Levels"), 0.0, "uV"
+    rate_hz = header.sample_rate_hz()
+    if header.is_classic:
+        columns = _response_block(text, _samples(text, body, len(levels)))
+    elif header.kind in TEMPLATES:
+        columns, unit = _template_columns(text, header, body), hints.unit or unit
+        if not hints.unit:
+            text.note(_MICROVOLTS_ASSUMED)
+        if not hints.has_time_zero:  # such a window often has the stimulus in its middle
+            text.warnings.append(ONSET_ASSUMED)
+    else:
+        start_ms, columns = _neural_columns(text, header, body, rate_hz)
+    return Waveform(0, np.zeros(0), rate_hz, start_ms, unit), columns
 
 
 def _rows(text: Text) -> Iterator[Row]:
     for number, line in lines(text):
         if cells := [cell for raw in line.split("\t") if (cell := raw.strip().strip('"'))]:
             yield Row(f"{text.place}, line {number}", cells)
-
-
-def _subject(path: Path) -> str:
-    """The header names no animal; CFTS puts it in the name, as `ABR-<animal>-<run>`."""
-    match = _SUBJECT.fullmatch(path.stem)
-    return (match[1] or match[2]) if match else path.stem
 
 
 def _samples(text: Text, body: Iterator[Row], width: int) -> NDArray[np.float64]:
@@ -145,14 +142,35 @@ def _response_block(text: Text, rows: NDArray[np.float64]) -> NDArray[np.float64
     return rows[: len(rows) // 2]
 
 
+def _template_columns(text: Text, header: Header, body: Iterator[Row]) -> NDArray[np.float64]:
+    heading, levels = next(body, Row(text.place, [""])), header.items("Levels")
+    stated, headed = ([heading.number(c, "a level") for c in cs] for cs in (levels, heading.cells))
+    if stated != headed:
+        raise heading.error("the columns are not headed by the levels under Levels; correct one")
+    columns = _samples(text, body, len(levels))
+    if header.text("Response.Window (ms)"):
+        rate_hz = header.sample_rate_hz()
+        window_ms, held_ms = header.positive("Response.Window (ms)"), 1000 * len(columns) / rate_hz
+        if abs(held_ms - window_ms) > _WINDOW_TOLERANCE * window_ms:
+            text.warnings.append(
+                f"the samples last {held_ms:g} ms, but Response.Window is {window_ms:g} ms; the "
+                "file may be truncated, or its sample rate wrong"
+            )
+    return columns
+
+
 def _neural_columns(
-    text: Text, body: Iterator[Row], levels: list[str], rate_hz: float
+    text: Text, header: Header, body: Iterator[Row], rate_hz: float
 ) -> tuple[float, NDArray[np.float64]]:
     """The time of the first sample, and the responses without the cochlear microphonic."""
-    heading = next(body, Row(text.place, [""]))
+    heading, levels = next(body, Row(text.place, [""])), header.items("Levels")
     keys = heading_keys(heading.cells)
     wanted = ["time_ms", *(heading_key(f"Neural_{level}") for level in levels)]
-    if keys[: len(wanted)] != wanted:
+    # The standard kind has each level's sum and then each one's difference, however headed.
+    is_standard = header.kind == "standard_abr" and len(keys) == 1 + 2 * len(levels)
+    if is_standard and not heading.cells[0][0].isalpha():
+        body = itertools.chain([heading], body)
+    elif keys[: len(wanted)] != wanted and not is_standard:
         raise heading.error(
             "the columns are not Time (ms), then Neural_ for each level; export again"
         )

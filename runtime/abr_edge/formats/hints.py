@@ -1,14 +1,21 @@
-"""What the user supplies because a file lacks it. A file's own value always wins."""
+"""What the user says that a file lacks, or that the recorder got wrong."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from abr_edge import arguments
 from abr_edge.errors import InputError
 from abr_edge.formats import fields
+from abr_edge.formats.text import heading_key, normal_form
+from abr_edge.series import check_time_zero
 
 ANY_STIMULUS = ""
+ONSET_ASSUMED = (
+    "the file states no stimulus onset, so it was taken to be at the first sample; give "
+    "--time-zero-ms if it was not"
+)
+UNIT_ASSUMED = "the file states no unit, so no amplitudes are given; give --unit"
 _REQUESTS = {
     "sample_rate_hz": "the sample rate with --sample-rate-hz",
     "unit": "the unit with --unit (V, mV, uV, nV or arbitrary)",
@@ -17,12 +24,21 @@ _REQUESTS = {
 
 @dataclass(frozen=True)
 class Hints:
-    """`calibration_db` is the level at no attenuation, by stimulus."""
+    """A file's own rate and unit always win. `calibration_db` is the level at no attenuation, by
+    stimulus. `split_on` and `ignore_columns` hold the keys of headings."""
 
     sample_rate_hz: float | None = None
     unit: str | None = None
     calibration_db: Mapping[str, float] = field(default_factory=dict)
     encoding: str | None = None
+    invert: bool = False
+    time_zero_ms: float | None = None
+    split_on: frozenset[str] = frozenset()
+    ignore_columns: frozenset[str] = frozenset()
+
+    @property
+    def has_time_zero(self) -> bool:
+        return self.time_zero_ms is not None
 
     def require(self, place: str, *names: str) -> None:
         """Asks for all that are missing at once."""
@@ -41,10 +57,15 @@ class Hints:
 
 
 def make_hints(
+    *,
     sample_rate_hz: float | None = None,
     unit: str | None = None,
     calibration_db: float | Mapping[str, float] | None = None,
     encoding: str | None = None,
+    invert: bool = False,
+    time_zero_ms: float | None = None,
+    split_on: str | Iterable[str] = (),
+    ignore_columns: str | Iterable[str] = (),
 ) -> Hints:
     """From the user's spellings, checked."""
     arguments.instance("unit", unit or "", str, "'V', 'mV', 'uV', 'nV' or 'arbitrary'")
@@ -63,4 +84,30 @@ def make_hints(
         fields.stimulus("calibration", str(stimulus)): fields.level("calibration", level_db, "it")
         for stimulus, level_db in calibration_db.items()
     }
-    return Hints(sample_rate_hz, unit and fields.unit("--unit", unit), calibrations, encoding)
+    if time_zero_ms is not None:
+        check_time_zero(time_zero_ms)
+    dividing, ignored = _keys("split_on", split_on), _keys("ignore_columns", ignore_columns)
+    if both := dividing & ignored:
+        raise InputError(f"the column {min(both)} is both split on and ignored; choose one")
+    return Hints(
+        sample_rate_hz=sample_rate_hz,
+        unit=unit and fields.unit("--unit", unit),
+        calibration_db=calibrations,
+        encoding=encoding,
+        invert=invert,
+        time_zero_ms=time_zero_ms,
+        split_on=dividing,
+        ignore_columns=ignored,
+    )
+
+
+def _keys(name: str, headings: str | Iterable[str]) -> frozenset[str]:
+    wanted = "a column's heading, or a list of them"
+    listed = [headings] if isinstance(headings, str) else headings
+    if not isinstance(listed, Iterable):
+        raise arguments.wrong_type(name, headings, wanted)
+    keys = set()
+    for heading in listed:
+        arguments.instance(name, heading, str, wanted)
+        keys.add(heading_key(normal_form(heading)))
+    return frozenset(keys)

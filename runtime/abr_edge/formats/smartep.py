@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abr_edge.errors import InputError
-from abr_edge.formats import fields, limits
+from abr_edge.formats import fields, limits, splitting
 from abr_edge.formats.hints import Hints
 from abr_edge.formats.text import Row, Text, heading_key, rows
 from abr_edge.series import Series, Waveform
@@ -17,10 +17,24 @@ NAME = "IHS SmartEP text"
 _USUAL_POINTS = 1024
 _COUNTS_PER_MICROVOLT = 3.2768  # of one sweep, for each unit of gain
 _PRINTED_STEP_UV = 0.01
+# The header's lines that say how a recording was made, and the columns that they become.
+_SETTINGS = {
+    "Stim. Rate": "stimulus_rate_hz",
+    "High Pass": "high_pass_hz",
+    "Low Pass": "low_pass_hz",
+    "Notch Filter": "notch",
+    "Channel": "channel",
+    "Masking": "masking",
+    "Transducer": "transducer",
+    "Polarity": "polarity",
+    "Stim. Mode": "stimulus_mode",
+    "Stimulus": "stimulus_code",
+    "Stim. Dur.": "stimulus_duration",
+}
 
 
-def is_heading(keys: list[str]) -> bool:
-    return len(keys) > 1 and keys[0] in ("data_pnt", "data_pnt_ms", "smp_period")
+def is_heading(cells: list[str]) -> bool:
+    return len(cells) > 1 and heading_key(cells[0]) in ("data_pnt", "data_pnt_ms", "smp_period")
 
 
 def read(text: Text, delimiter: str, hints: Hints) -> list[Series]:
@@ -39,15 +53,24 @@ def read(text: Text, delimiter: str, hints: Hints) -> list[Series]:
 
     groups: dict[tuple[str, ...], list[Waveform]] = defaultdict(list)
     for index, column in enumerate(firsts):
-        recording = _Recording(header, heading, column)
+        recording = _Recording(header, heading, column, hints)
         counts, microvolts = data[:, 1 + index], data[:, 1 + len(firsts) + index]
         origin = f"{text.place}, recording {index + 1}"
         waveform = recording.waveform(data[:, 0], counts, microvolts, origin)
         groups[recording.identity()].append(waveform)
-    return [
-        Series(tuple(found), subject, session, ear, stimulus, None, str(text.path), (*warnings,))
-        for (subject, session, ear, stimulus), found in groups.items()
+    found = [
+        Series(
+            waveforms=tuple(waveforms),
+            subject=subject,
+            session=session,
+            ear=ear,
+            stimulus=stimulus,
+            source=str(text.path),
+            warnings=tuple(warnings),
+        )
+        for (subject, session, ear, stimulus), waveforms in groups.items()
     ]
+    return splitting.split(found, hints)
 
 
 def _read_header(text: Text, lines: Iterator[Row]) -> tuple[dict[str, Row], Row]:
@@ -82,6 +105,7 @@ class _Recording:
     header: dict[str, Row]
     heading: Row
     column: int
+    hints: Hints
 
     def text(self, name: str) -> str:
         row = self.header.get(heading_key(name))
@@ -96,7 +120,7 @@ class _Recording:
         return self.row(name).number(self.text(name), name)
 
     def identity(self) -> tuple[str, ...]:
-        """Channels and masking conditions are never averaged together."""
+        """The session names the channel and the masking too, since programs rely on that."""
         channel = self.text("Channel")
         masked = self.text("Masking").casefold() not in ("", "0", "false", "off")
         conditions = [f"channel {channel}"] if channel not in ("", "1") else []
@@ -135,6 +159,11 @@ class _Recording:
             sample_rate_hz=1e6 / period_us,
             start_ms=float(first_row - self.number("Zero Position")) * period_us / 1000,
             sweeps=sweeps or None,
+            extra={
+                splitting.extra_name(column, self.hints): self.text(name)
+                for name, column in _SETTINGS.items()
+                if self.text(name)
+            },
             origin=origin,
         )
 

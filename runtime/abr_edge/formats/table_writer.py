@@ -5,12 +5,21 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import PurePath
 
+from abr_edge.condition_cells import write_conditions
 from abr_edge.formats.spreadsheet import Cell, csv_line
-from abr_edge.formats.table import KNOWN, WARNING_SEPARATOR, WAVE_COLUMNS
+from abr_edge.formats.table_columns import KNOWN, SEPARATOR, WAVE_COLUMNS
 from abr_edge.formats.text import heading_key
+from abr_edge.formats.wide import sample_headings
 from abr_edge.series import NO_RESPONSE, Series, Waveform
 
-_OPTIONAL = ("species", "reviewed", "recording_warnings")
+_OPTIONAL = (
+    "species",
+    "reviewed",
+    "recording_warnings",
+    "conditions",
+    "level_scale",
+    "recording_notes",
+)
 
 
 def as_table(recordings: Sequence[Series]) -> str:
@@ -44,27 +53,31 @@ def named_cells(series: Series, waveform: Waveform) -> dict[str, Cell]:
         **{column: waveform.latencies_ms.get(wave) for wave, column in WAVE_COLUMNS.items()},
         "species": series.species,
         "reviewed": 1 if series.reviewed else None,
-        "recording_warnings": WARNING_SEPARATOR.join(series.warnings),
+        "recording_warnings": SEPARATOR.join(series.warnings),
+        "conditions": write_conditions(series.conditions),
+        "level_scale": series.level_scale,
+        "recording_notes": SEPARATOR.join(series.notes),
         **{_free_name(name): value for name, value in waveform.extra.items()},
     }
 
 
 def _free_name(name: str) -> str:
     """Another format's column must not be taken for one of the table's own."""
-    return f"recorder_{name}" if name.isdecimal() or heading_key(name) in KNOWN else name
+    is_a_number = not name[:1].isalpha() and bool(sample_headings([name]))
+    return f"recorder_{name}" if is_a_number or heading_key(name) in KNOWN else name
 
 
 def kept_apart(recordings: Sequence[Series]) -> list[Series]:
     """In one table, series of the same name would become one; their sessions get their files'."""
-    counts = Counter(series.identity for series in recordings)
+    counts = Counter(series.key for series in recordings)
     taken, found = set(counts), []
     for series in recordings:
-        if counts[series.identity] > 1:
+        if counts[series.key] > 1:
             session = ", ".join(filter(None, (series.session, PurePath(series.source).name)))
             series, number = dataclasses.replace(series, session=session), 1
-            while series.identity in taken:
+            while series.key in taken:
                 number += 1
                 series = dataclasses.replace(series, session=f"{session} ({number})".strip())
-            taken.add(series.identity)
+            taken.add(series.key)
         found.append(series)
     return found

@@ -6,6 +6,7 @@ import io
 import itertools
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -41,18 +42,36 @@ class NotRecordingError(InputError):
     """The file is something else, rather than a recording with a fault."""
 
 
+class CompanionError(NotRecordingError):
+    """A known kind of file that lies beside recordings. In a folder, it is only skipped."""
+
+
 @dataclass(frozen=True)
 class Text:
     """A file or a worksheet. It stays as bytes, which take a quarter of the worst case's room.
 
-    A reader adds to `left_out` whatever it passes over, so that the user is told.
+    A reader adds to `left_out` whatever it passes over, so that the user is told. `warnings`
+    and `notes` go to each of its series. `refusals` are errors only if it proves to be a
+    recording. `is_named` says that the user gave this file, not its folder.
     """
 
     path: Path
     utf8: bytes
     guessed_encoding: bool = False
     sheet: str = ""
+    is_named: bool = True
     left_out: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    refusals: list[str] = field(default_factory=list)
+
+    def note(self, sentence: str) -> None:
+        if sentence not in self.notes:
+            self.notes.append(sentence)
+
+    @property
+    def stem(self) -> str:
+        return normal_form(self.path.stem)
 
     @property
     def place(self) -> str:
@@ -98,6 +117,17 @@ class Row(NamedTuple):
                 f"{name} is {cell.strip()[:40]!r}; write a whole number with no separator"
             )
         return int(value)
+
+    def plain_numbers(self, cells: Sequence[str]) -> list[float] | None:
+        """The quick way for a short row. None leaves it to `numbers`, which says what is wrong."""
+        joined = "\0".join(cells)
+        if self.decimal_comma and "." not in joined:
+            cells = joined.replace(",", ".").split("\0")
+        try:
+            values = list(map(float, cells))
+        except ValueError:
+            return None
+        return values if "_" not in joined and sum(map(abs, values)) <= _LARGEST else None
 
     def numbers(self, cells: Sequence[str], name: Callable[[int], str]) -> NDArray[np.float64]:
         if (values := _plain_numbers(cells)) is not None:
@@ -195,6 +225,11 @@ def _recode(path: Path, data: bytes, encoding: str, errors: str = "strict") -> b
     return utf8.getvalue()
 
 
+def normal_form(text: str) -> str:
+    """An accented letter can be one code point or two, and macOS prefers two."""
+    return unicodedata.normalize("NFC", text)
+
+
 def heading_key(cell: str) -> str:
     """`Level dB`, `level-db` and `LEVEL_DB:` are one heading."""
     return re.sub(r"[\W_]+", "_", cell.casefold()).strip("_")
@@ -211,7 +246,7 @@ def lines(text: Text) -> Iterator[tuple[int, str]]:
         if len(line) > limits.LINE_CHARACTERS:
             place = f"{text.place}, line {number}"
             limits.check(place, len(line), limits.LINE_CHARACTERS, "characters in a line")
-        yield number, line
+        yield number, line if line.isascii() else normal_form(line)
 
 
 def first_lines(text: Text) -> Iterator[str]:

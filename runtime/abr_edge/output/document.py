@@ -58,4 +58,7 @@ def series_document(result: Result) -> dict[str, Any]:
         "threshold": threshold_document(result.threshold),
         "levels": [level_document(level) for level in result.levels],
         "slopes": slopes_document(result),
+        "conditions": dict(result.conditions),
+        "level_scale": result.level_scale,
+        "notes": list(result.notes),
     }

@@ -21,7 +21,7 @@ def text_pieces(results: Iterable[Result]) -> Iterator[str]:
 
 def _text_block(result: Result) -> str:
     model = result.model
-    heading = ["Level dB", "Decision", "Probability", "p", "Noise uV"]
+    heading = [printable(f"Level {result.level_unit}"), "Decision", "Probability", "p", "Noise uV"]
     heading += [*(f"Wave {wave} ms" for wave in model.waves), f"Wave {model.key_wave} uV"]
     rows = [_text_row(level, model.waves, model.key_wave) for level in result.levels]
     species = model.species + " model" * bool(model.sha256)
@@ -31,6 +31,7 @@ def _text_block(result: Result) -> str:
         f"{printable(f'{result.name}  ({origin})')}\n"
         f"{align([heading, *rows], left=0, indent='  ')}  Threshold: {verdict(result)}\n"
         + "".join(f"  {doubt}: {printable(warning)}\n" for warning in result.warnings)
+        + "".join(f"  Note: {printable(note)}\n" for note in result.notes)
         + "".join(f"  {note}\n" for note in _level_notes(result))
         + "\n"
     )
@@ -71,12 +72,12 @@ def _level_notes(result: Result) -> Iterator[str]:
 def verdict(result: Result) -> str:
     """The threshold's bracket in words, and whose it is unless the model's."""
     whose = _DECIDERS.get(result.decided_by, f" (by {result.decided_by})")
-    threshold = result.threshold
+    threshold, unit = result.threshold, printable(result.level_unit)
     if threshold.status == "inconclusive":
         return f"inconclusive{whose}"
     if threshold.status == "no_response":
-        return f"no response up to {result.loudest_tested_db:g} dB{whose}"
-    heard = f"{threshold.level_db:g} dB"
+        return f"no response up to {result.loudest_tested_db:g} {unit}{whose}"
+    heard = f"{threshold.level_db:g} {unit}"
     if threshold.status == "at_or_below_lowest":
         return f"at or below {heard}, the lowest usable level{whose}"
     if threshold.absent_db is None:

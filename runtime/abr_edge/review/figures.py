@@ -30,6 +30,7 @@ _PLOT_LAYOUT = [["stack", "latency"], ["stack", "growth"]]
 _A4_INCHES, _PLOT_INCHES = (11.7, 8.3), (8.5, 6.5)
 _TITLE_LETTERS_PER_INCH, _CAVEAT_LETTERS_PER_INCH = 11, 17
 _EAR_MARKERS = {"right": "o", "left": "x"}
+_BONE_MARKERS = {"right": "<", "left": ">", "": "^"}
 _MAP_COLUMNS = 400
 
 
@@ -53,10 +54,12 @@ def file_names(analyses: Sequence[Analysis], image_format: str) -> list[str]:
 def images(analyses: Sequence[Analysis], image_format: str, norm: str) -> Iterator[bytes]:
     visits = defaultdict(list)
     for analysis in analyses:
-        visits[analysis.series.identity[:2]].append(analysis)
+        visits[conventions.audiogram_key(analysis.series)].append(analysis)
     for analysis in analyses:
         with house_style():
-            figure = _sheet(analysis, visits[analysis.series.identity[:2]], NORMS.get(norm))
+            figure = _sheet(
+                analysis, visits[conventions.audiogram_key(analysis.series)], NORMS.get(norm)
+            )
             image = render(figure, image_format)
         yield image
 
@@ -122,6 +125,10 @@ def _colour(ear: str) -> str:
     return EAR_COLOURS.get(ear, EAR_COLOURS[""])
 
 
+def _level_title(analysis: Analysis) -> str:
+    return f"Level ({printable(analysis.result.level_unit)})"
+
+
 def _level_label(level: Level) -> str:
     return f"{'? ' * (level.decision == 'inconclusive')}{level.level_db:g}"
 
@@ -130,7 +137,7 @@ def _level_ticks(axes: Axes, analysis: Analysis, step: float, most: int) -> None
     levels = analysis.result.levels
     rows = range(0, len(levels), math.ceil(len(levels) / most))
     axes.set_yticks([step * at for at in rows], [_level_label(levels[at]) for at in rows])
-    axes.set(xlabel="Time (ms)", ylabel="Level (dB)")
+    axes.set(xlabel="Time (ms)", ylabel=_level_title(analysis))
 
 
 def _stack(axes: Axes, analysis: Analysis, traces: _Traces) -> None:
@@ -175,7 +182,7 @@ def _against_level(axes: Axes, analysis: Analysis, field: str, title: str, unit:
     if not axes.lines:
         axes.text(0.5, 0.5, "Nothing to measure", ha="center", color=SOFT, transform=axes.transAxes)
     limits = (levels[-1].level_db - 5, levels[0].level_db + 12)
-    axes.set(title=title, xlabel="Level (dB)", ylabel=unit, xlim=limits)
+    axes.set(title=title, xlabel=_level_title(analysis), ylabel=unit, xlim=limits)
 
 
 def _normal_range(axes: Axes, norm: Norm) -> None:
@@ -215,15 +222,22 @@ def _map(axes: Axes, analysis: Analysis, traces: _Traces) -> None:
 def _audiogram(axes: Axes, visit: Sequence[Analysis]) -> None:
     places = stimulus_axis(axes, (one.series.stimulus for one in visit))
     remarks = {"no_response": "NR", "inconclusive": "?", "at_or_below_lowest": "≤", "found": "≤"}
-    for ear in sorted({one.series.ear for one in visit}):
-        results = [one.result for one in visit if one.series.ear == ear]
+    lines = defaultdict(list)
+    for one, name in zip(
+        visit, conventions.audiogram_lines([a.series for a in visit]), strict=True
+    ):
+        lines[name].append(one)
+    for own in lines.values():
+        results, ear = [one.result for one in own], own[0].series.ear
+        is_by_bone = conventions.is_by_bone(own[0].series)
+        markers, style = (_BONE_MARKERS, ":") if is_by_bone else (_EAR_MARKERS, "-")
         # NaN breaks the line at a frequency where nothing was heard.
         line = sorted(
             (places[r.stimulus], math.nan if r.threshold.level_db is None else r.threshold.level_db)
             for r in results
             if is_tone(r.stimulus)
         )
-        axes.plot(*np.reshape(line, (-1, 2)).T, color=_colour(ear), linewidth=1)
+        axes.plot(*np.reshape(line, (-1, 2)).T, color=_colour(ear), linewidth=1, linestyle=style)
         for result in results:
             threshold = result.threshold
             top_db = result.loudest_tested_db
@@ -231,7 +245,7 @@ def _audiogram(axes: Axes, visit: Sequence[Analysis]) -> None:
                 places[result.stimulus],
                 top_db if threshold.level_db is None else threshold.level_db,
             )
-            marker = "" if threshold.status == "inconclusive" else _EAR_MARKERS.get(ear, "s")
+            marker = "" if threshold.status == "inconclusive" else markers.get(ear, "s")
             axes.plot(*point, marker=marker, color=_colour(ear), fillstyle="none", markersize=7)
             remark = "" if threshold.is_tight else remarks[threshold.status]
             remark += "*" * threshold.needs_review
@@ -239,9 +253,12 @@ def _audiogram(axes: Axes, visit: Sequence[Analysis]) -> None:
             axes.annotate(remark, point, offset, textcoords="offset points", color=_colour(ear))
     levels_db = [level.level_db for one in visit for level in one.result.levels]
     levels_db += [db for one in visit if (db := one.result.threshold.level_db) is not None]
-    axes.set(title="Audiogram", ylabel="Threshold (dB)")
+    axes.set(title="Audiogram", ylabel=f"Threshold ({printable(visit[0].result.level_unit)})")
     axes.set_title(
-        "○ right, x left, * needs review, ? inconclusive", loc="right", size=8, weight="normal"
+        "○ right, x left, < > bone, * needs review, ? inconclusive",
+        loc="right",
+        size=8,
+        weight="normal",
     )
     axes.set_ylim(min(levels_db) - 10, max(levels_db) + 15)
     if visit[0].model.species == "human":

@@ -5,6 +5,7 @@ import dataclasses
 import hashlib
 import json
 import string
+from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,7 @@ from abr_edge.results import Analysis, Model
 from abr_edge.review import conventions
 from abr_edge.review.labelled import with_labels
 from abr_edge.review.traces import level_traces
-from abr_edge.series import WAVES
+from abr_edge.series import WAVES, Series, condition_names
 
 _PAGE = Path(__file__).with_name("page")
 _SCRIPTS = ("data", "edits", "drawing", "stack", "charts", "sheet", "files", "controls")
@@ -31,6 +32,7 @@ def as_html(analyses: Sequence[Analysis], norm: str = "adult", left_out: Sequenc
     # The page saves all its series as one table.
     renamed = kept_apart([analysis.series for analysis in analyses])
     models = {analysis.model.sha256: analysis.model for analysis in analyses}
+    places = _audiogram_places(renamed)
     data = {
         "version": library.version(),
         "limits": conventions.LIMITS,
@@ -42,7 +44,7 @@ def as_html(analyses: Sequence[Analysis], norm: str = "adult", left_out: Sequenc
         "left_out": list(left_out),
         "models": {sha256: _model_data(model) for sha256, model in models.items()},
         "series": [
-            _series_data(dataclasses.replace(analysis, series=series))
+            _series_data(dataclasses.replace(analysis, series=series)) | places[series]
             for analysis, series in zip(analyses, renamed, strict=True)
         ],
     }
@@ -70,6 +72,17 @@ def _model_data(model: Model) -> dict[str, Any]:
     }
 
 
+def _audiogram_places(recordings: Sequence[Series]) -> dict[Series, dict[str, str]]:
+    visits = defaultdict(list)
+    for series in recordings:
+        visits[conventions.audiogram_key(series)].append(series)
+    return {
+        series: {"audiogram": key, "line": line}
+        for key, visit in visits.items()
+        for series, line in zip(visit, conventions.audiogram_lines(visit), strict=True)
+    }
+
+
 def _series_data(analysis: Analysis) -> dict[str, Any]:
     series, labelled = analysis.series, with_labels(analysis)
     traces, found = level_traces(series), series_document(analysis.result)
@@ -92,6 +105,8 @@ def _series_data(analysis: Analysis) -> dict[str, Any]:
         **found,
         "session": series.session,
         "name": series.name,
+        "condition_names": condition_names(series.conditions, series.session),
+        "is_by_bone": conventions.is_by_bone(series),
         # Unsaved edits are filed under this, so they return only to the same recording.
         "key": hashlib.sha256(json.dumps(rows).encode()).hexdigest()[:32],
         "model": analysis.model.sha256,

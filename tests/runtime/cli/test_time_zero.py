@@ -61,7 +61,7 @@ def test_any_format(form, read):
     assert moved.waveforms[0].start_ms == pytest.approx(plain.waveforms[0].start_ms + 0.5)
 
 
-@pytest.mark.parametrize("bad", [math.nan, math.inf, -6000, "6", None])
+@pytest.mark.parametrize("bad", [math.nan, math.inf, -6000, "6"])
 def test_a_bad_value_is_refused_before_any_reading(bad):
     for call in (
         lambda: LATE.with_time_zero(bad),

@@ -128,3 +128,29 @@ def test_sessions_are_never_pooled_unasked(save, cli):
     chosen = "subject;group;session\nw0;WT;\nk0;Łysy;after\n".encode("cp1250")
     _, out, err = cli(*command, save(chosen, "groups.csv"))
     assert "+1.00" in out and "--encoding" in err
+
+
+def test_conditions_are_compared_apart(save, cli, tmp_path):
+    found = [
+        mouse(name, hears_db, conditions={"timepoint": day})
+        for name, after_db in (("w0", 20), ("k0", 60))
+        for day, hears_db in (("before", 20), ("after", after_db))
+    ]
+    command = ["cohort", save(as_table(found)), "--groups"]
+    assert cli(*command, save(lines(GROUPS), "groups.csv"), "-o", tmp_path / "out")[0] == 0
+    rows = rows_of(tmp_path / "out/comparisons.csv")
+    deltas = {row["conditions"]: row["cliffs_delta"] for row in rows}
+    assert deltas == {"timepoint=before": "0", "timepoint=after": "1"}
+    chosen = "subject,group,Timepoint\nk0,control,Before\nk0,exposed,after\n"
+    assert "+1.00" in cli(*command, save(chosen, "groups.csv"))[1]
+
+
+def test_air_is_never_compared_with_bone_and_other_differences_are_said(save, cli):
+    def compared(name, *values):
+        pairs = zip(("w0", "k0"), values, strict=True)
+        found = [mouse(subject, 20, conditions={name: value}) for subject, value in pairs]
+        return cli("cohort", save(as_table(found)), "--groups", save(lines(GROUPS), "groups.csv"))
+
+    assert compared("transducer", "insert", "bone")[0] == 2
+    status, _, err = compared("stimulus_rate_hz", "21", "91")
+    assert status == 0 and "differ in stimulus_rate_hz" in err

@@ -72,7 +72,7 @@ def test_the_windows_folder_has_the_dll_and_only_windows_wheels(tool, cli, tmp_p
     flags = ["--source", ROOT, "--platform", "windows", "--python", "3.12"]
     assert cli("offline", folder, *flags)[0] == 0
     wheels = {path.name.partition("-")[0]: path for path in folder.glob("wheels/*")}
-    assert {"abr_edge", "numpy", "openpyxl", "orjson", "tqdm", "colorama", "pip"} <= wheels.keys()
+    assert {"abr_edge", "numpy", "openpyxl", "orjson", "xlrd", "colorama", "pip"} <= wheels.keys()
     assert all(path.stem.endswith(("-win_amd64", "-any")) for path in wheels.values())
     assert "cp312" in wheels["numpy"].name
     with zipfile.ZipFile(wheels["abr_edge"]) as wheel:

@@ -10,7 +10,7 @@ from abr_edge import NO_RESPONSE, InputError
 from abr_edge.formats.table_writer import as_table
 from abr_edge.review.traces import level_traces
 from tests import drawn, recorders
-from tests.recorders import HINTS, WRITERS, assert_same_waveforms, ear, lines
+from tests.recorders import HINTS, WRITERS, assert_same_waveforms, ear
 
 EAR = ear(ear="left")
 
@@ -68,9 +68,14 @@ def test_cfts_3_may_end_its_heading_with_a_lone_carriage_return(between, read):
     assert_same_waveforms(read(recorders.cfts_3(EAR, between))[0], EAR)
 
 
-def test_a_silent_control_is_left_out_aloud(read):
+def test_a_masker_sweep_is_no_threshold_series(read):
+    content = recorders.cfts(EAR)
+    with_control = content.replace(b"40;", b"-Inf;")
+    for masked in (with_control, content.replace(b":DATA", b":Vary signal level: FALSE\r:DATA")):
+        with pytest.raises(InputError, match="levels are a masker's"):
+            read(masked)
     with pytest.warns(UserWarning, match="1 silent controls"):
-        (series,) = read(recorders.cfts(EAR).replace(b"40;", b"-Inf;"))
+        (series,) = read(with_control.replace(b":DATA", b":Vary signal level: TRUE\r:DATA"))
     assert [w.level_db for w in series.waveforms] == [80, 60, 20]
 
 
@@ -120,15 +125,6 @@ def test_ears_channels_and_maskers_stay_apart(write, sessions, read):
     found = read(write(ear(levels_db=(80, 80, 60, 60))))
     assert [s.session for s in found] == sessions
     assert [[w.level_db for w in s.waveforms] for s in found] == [[80, 60]] * 2
-
-
-@pytest.mark.parametrize("write", [recorders.table, recorders.abra_csv])
-@pytest.mark.parametrize("column", ["Animal ID", "Side", "Tone"])
-def test_averaging_rows_that_another_column_tells_apart_is_said(write, column, read):
-    rows = write(ear(levels_db=(80, 80))).decode().splitlines()
-    (series,) = read(lines(zip((column, 1, 2), rows, strict=True)), **HINTS)
-    assert f"differ in {column}" in series.warnings[0]
-    assert not read(lines(zip((column, 1, 1), rows, strict=True)), **HINTS)[0].warnings
 
 
 @pytest.mark.parametrize("write", [recorders.arf, recorders.biosig_csv])

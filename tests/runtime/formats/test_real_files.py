@@ -12,6 +12,7 @@ CAUSES = {
     "1282_with_attenuation.csv": "--sample-rate-hz",
     "639_click_wrong_columns.csv": "Freq(Hz) is 90, which is implausible",
     "8k_one_level.txt": "bare numbers",
+    "ABR-142-10": "levels are a masker's",
     "ABR-52-3-analyzed.txt": "marks, not waveforms",
 }
 
@@ -80,5 +81,5 @@ def test_a_converted_folder_gives_the_same_results(data, cli, tmp_path):
     folders = [data / "files" / name for name in ("biosig-csv", "cfts", "smartep/P8")]
     assert cli("convert", *folders, "-o", tmp_path / "all.csv")[0] == 0
     before = results(cli, *folders)
-    assert len(before) == 25
+    assert len(before) == 24
     assert results(cli, tmp_path / "all.csv") == before

@@ -3,7 +3,6 @@
 import argparse
 import codecs
 import dataclasses
-import io
 import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -69,10 +68,12 @@ def run(args: argparse.Namespace) -> int:
     if args.output:  # the byte-order mark tells Excel that a CSV is UTF-8
         encoded = codecs.iterencode(pieces, "utf-8-sig" if form == "csv" else "utf-8", "replace")
         write_stream(args.output, (p for p in encoded if p != codecs.BOM_UTF8), args.force)
+    elif form == "csv":
+        terminal.write_csv(pieces)
     else:
-        if form == "csv" and isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(encoding="utf-8", errors="replace", newline="")
         sys.stdout.writelines(pieces)
+    if args.output or form in ("csv", "json"):  # a table for reading shows them already
+        inputs.tell_assumptions()
     if counts["doubtful"]:
         terminal.note(f"{counts['doubtful']} of {counts['all']} series to review")
     if counts["reviewed"] and not args.use_labels:

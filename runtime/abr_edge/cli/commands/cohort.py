@@ -40,6 +40,7 @@ def run(args: argparse.Namespace) -> int:
         inputs.check_target(args.output / name, args.groups)
     analyses = inputs.analyses()
     cohort = gather(analyses if args.ignore_labels else map(with_labels, analyses), groups)
+    inputs.tell_assumptions()
     for note in cohort.notes:
         terminal.note(note)
     points = comparison.summaries(cohort.thresholds)

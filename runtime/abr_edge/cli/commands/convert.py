@@ -4,7 +4,6 @@ import argparse
 import codecs
 import dataclasses
 import itertools
-import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -43,7 +42,8 @@ def run(args: argparse.Namespace) -> int:
         write_stream(args.output, itertools.chain([codecs.BOM_UTF8], lines), args.force)
         terminal.note(f"wrote {len(recordings)} series to {args.output}")
     else:
-        sys.stdout.buffer.writelines(lines)
+        terminal.write_csv(map(bytes.decode, lines))
+    inputs.tell_assumptions()
     return inputs.status
 
 

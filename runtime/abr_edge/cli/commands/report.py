@@ -57,6 +57,7 @@ def run(args: argparse.Namespace) -> int:
         _write_figures(args, inputs, labelled)
     page = as_html(analyses, args.norms, [*inputs.errors, *inputs.skipped])
     write_file(args.output, page.encode(), args.force)
+    inputs.tell_assumptions()
     doubtful = sum(analysis.result.threshold.needs_review for analysis in labelled)
     species = " and ".join(sorted({analysis.model.species for analysis in analyses}))
     terminal.note(f"wrote {args.output}: {len(analyses)} {species} series, {doubtful} to review")

@@ -3,7 +3,20 @@
 const MAP_COLOURS = { negative: [84, 39, 136], positive: [179, 88, 6] };
 const MAP_COLUMNS = 240;
 
-const levelAxis = (series) => ({ range: padded(series.levels.map((level) => level.level_db), 9), title: "Level (dB)" });
+// As audiologists draw them. The last of each is for an ear that is not named.
+const SYMBOLS = {
+  air: ["M-5.5 0a5.5 5.5 0 1 0 11 0a5.5 5.5 0 1 0 -11 0", "M-5 -5l10 10m0 -10l-10 10", "M-4.5 -4.5h9v9h-9z"],
+  maskedAir: ["M0 -6l6 11h-12z", "M-4.5 -4.5h9v9h-9z", "M0 -6l6 6l-6 6l-6 -6z"],
+  bone: ["M-4 -6l-8 6l8 6", "M4 -6l8 6l-8 6", "M-6 4l6 -8l6 8"],
+  maskedBone: ["M-5 -6h-6v12h6", "M5 -6h6v12h-6", "M-6 4v-8h12v8"],
+};
+
+function symbolOf({ ear, is_by_bone, conditions }) {
+  const [air, bone] = "masking" in conditions ? [SYMBOLS.maskedAir, SYMBOLS.maskedBone] : [SYMBOLS.air, SYMBOLS.bone];
+  return (is_by_bone ? bone : air).at(["right", "left"].indexOf(ear));
+}
+
+const levelAxis = (series) => ({ range: padded(series.levels.map((level) => level.level_db), 9), title: `Level (${unitOf(series)})` });
 const timeAxis = (series) => ({ range: series.window_ms, title: "Time (ms)" });
 
 function notice(chart, text) {
@@ -72,7 +85,7 @@ function overlayFigure(series) {
 function mapFigure(series) {
   const count = series.levels.length;
   const rows = series.levels.map(({ level_db }, at) => [at + 0.5, String(level_db)]);
-  const up = { range: [count, 0], title: "Level (dB)", ticks: rows.filter((_, at) => at % Math.ceil(count / 9) === 0) };
+  const up = { range: [count, 0], title: `Level (${unitOf(series)})`, ticks: rows.filter((_, at) => at % Math.ceil(count / 9) === 0) };
   const chart = plot("Level by time", timeAxis(series), up);
   const box = { x: chart.left, y: chart.top, width: chart.right - chart.left, height: chart.bottom - chart.top };
   chart.draw(svg("image", { ...box, href: (series.map ??= mapImage(series)), preserveAspectRatio: "none" }));
@@ -100,7 +113,7 @@ function mapImage(series) {
 
 /** Every series of this subject and session. For people it runs downwards, as clinics draw it. */
 function audiogramFigure(series, choose) {
-  const visit = DATA.series.filter((other) => other.subject === series.subject && other.session === series.session);
+  const visit = DATA.series.filter((other) => other.audiogram === series.audiogram);
   const names = [...new Set(visit.filter((one) => !hertzOf(one)).map((one) => one.stimulus))].sort();
   const tones = [...new Set(visit.map(hertzOf).filter(Boolean))].sort((a, b) => a - b);
   const octaves = (hertz) => names.length + Math.log2(hertz / tones[0]);
@@ -110,16 +123,16 @@ function audiogramFigure(series, choose) {
   const shown_db = (one) => stateOf(one).threshold.level_db ?? thresholdOf(one).absent_db ?? one.levels[0].level_db;
   const range = padded([...visit.flatMap((one) => one.levels.map((level) => level.level_db)), ...visit.map(shown_db)], 16);
   const worse = modelOf(series).species === "human" ? 1 : -1;
-  const chart = plot("Audiogram", across, { range: worse > 0 ? range.reverse() : range, title: "Threshold (dB)" }, [592, 200]);
+  const chart = plot("Audiogram", across, { range: worse > 0 ? range.reverse() : range, title: `Threshold (${unitOf(series)})` }, [592, 200]);
 
   const ears = [...new Set(visit.map((one) => one.ear))].sort().reverse();
   const at = (one) => [chart.x(place(one)) + 9 * (ears.indexOf(one.ear) - (ears.length - 1) / 2), chart.y(shown_db(one))];
   const hasValue = (one) => stateOf(one).threshold.level_db !== null;
-  for (const ear of ears) {
+  for (const name of new Set(visit.map((one) => one.line))) {
     // A line must not bridge a frequency at which nothing was heard.
-    const ordered = visit.filter((one) => one.ear === ear && hertzOf(one)).sort((a, b) => place(a) - place(b));
+    const ordered = visit.filter((one) => one.line === name && hertzOf(one)).sort((a, b) => place(a) - place(b));
     const joined = ordered.slice(1).map((one, before) => [ordered[before], one]).filter((pair) => pair.every(hasValue));
-    chart.draw(joined.map((pair) => curve(pair.map(at), colourOf({ ear }))));
+    chart.draw(joined.map((pair) => curve(pair.map(at), colourOf(pair[0]), { "stroke-dasharray": pair[0].is_by_bone ? "2 4" : null })));
   }
   chart.draw(visit.map((one) => audiogramPoint(one, at(one), worse, one === series && visit.length > 1, choose)));
   return chart.figure;
@@ -130,8 +143,7 @@ function audiogramPoint(series, [x, y], worse, current, choose) {
   const stroke = colourOf(series);
   const pen = { stroke, fill: "none", "stroke-width": 1.8, "stroke-linecap": "round" };
   const arrow = (way) => svg("path", { d: `M0 ${7 * way}v${11 * way}m-3.5 ${-4 * way}l3.5 ${4 * way}l3.5 ${-4 * way}`, ...pen });
-  const symbols = { left: "M-5 -5l10 10m0 -10l-10 10", right: "M-5.5 0a5.5 5.5 0 1 0 11 0a5.5 5.5 0 1 0 -11 0" };
-  const d = Object.hasOwn(symbols, series.ear) ? symbols[series.ear] : "M-4.5 -4.5h9v9h-9z";
+  const d = symbolOf(series);
   const unknown = threshold.status === "inconclusive";
   const remark = [threshold.status === "no_response" && "NR", needsReview(series) && !unknown && "*"].filter(Boolean);
   return svg(

@@ -47,7 +47,7 @@ function drawEntry(series) {
   series.entry.replaceChildren(
     html("span", {}, html("strong", {}, series.subject || "Unnamed"), " ", html("small", {}, series.session)),
     html("span", {}, brief ?? thresholdText(series, thresholdOf(series))),
-    html("small", { style: `color: ${colourOf(series)}` }, joined(earText(series), stimulusText(series))),
+    html("small", { style: `color: ${colourOf(series)}` }, recordingText(series)),
     html("small", { class: kind }, standing),
   );
 }

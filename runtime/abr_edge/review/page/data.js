@@ -9,6 +9,7 @@ const LEVELS_FOR_A_SLOPE = 3;
 const modelOf = (series) => DATA.models[series.model];
 const colourOf = ({ ear }) => DATA.ear_colours[Object.hasOwn(DATA.ear_colours, ear) ? ear : ""];
 const hertzOf = ({ stimulus }) => (/^[\d.]+$/.test(stimulus) ? Number(stimulus) : null);
+const unitOf = ({ level_scale }) => `dB ${level_scale}`.trim();
 const pairsOf = (items) => items.flatMap((a, at) => items.slice(at + 1).map((b) => [a, b]));
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 const least = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
@@ -138,8 +139,9 @@ function stimulusText(series) {
 
 function thresholdText(series, bracket) {
   const { status, level_db, absent_db } = bracket;
-  if (status === "no_response") return `No response at ${absent_db ?? series.levels[0].level_db} dB`;
+  const unit = unitOf(series);
+  if (status === "no_response") return `No response at ${absent_db ?? series.levels[0].level_db} ${unit}`;
   if (status === "inconclusive") return "Inconclusive";
-  if (isTight(bracket)) return `${level_db} dB`;
-  return absent_db === null ? `≤ ${level_db} dB` : `≤ ${level_db} and > ${absent_db} dB`;
+  if (isTight(bracket)) return `${level_db} ${unit}`;
+  return absent_db === null ? `≤ ${level_db} ${unit}` : `≤ ${level_db} and > ${absent_db} ${unit}`;
 }

@@ -80,6 +80,7 @@ function measureRows(series) {
       ...{ decided_by: state.decided_by, model_sha256: series.model.slice(0, 12) },
       ...{ absent_db, decision, p_value: level.p_value, noise_uv: level.noise_uv, reasons: undecided.reasons.join(" | ") },
       ...Object.fromEntries(likely),
+      ...{ conditions: series.rows[0].cells.conditions, level_scale: series.level_scale, notes: series.notes.join(" | ") },
     };
     return { cells };
   });

@@ -8,6 +8,7 @@ const significant = (value) => (value === null || value === undefined ? "" : val
 const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 const earText = ({ ear }) => (ear === "left" || ear === "right" ? `${sentence(ear)} ear` : ear);
 const joined = (...parts) => parts.filter(Boolean).join(" · ");
+const recordingText = (series) => joined(earText(series), stimulusText(series), ...series.condition_names);
 const tableRow = (tag, cells, attributes = {}) => html("tr", attributes, cells.map((cell) => html(tag, {}, cell)));
 
 /** `view` is {gain, norm}, and on screen also {level, wave, choose}. */
@@ -21,6 +22,7 @@ function sheetOf(series, view) {
     { class: "sheet" },
     heading(series),
     notes(series.warnings.map((warning) => `${sentence(warning)}.`), isReviewed(series)),
+    notes(series.notes.map((note) => `${sentence(note)}.`), true),
     html(
       "div",
       { class: "figures" },
@@ -32,7 +34,7 @@ function sheetOf(series, view) {
         figure(growthFigure(series, levels)),
         figure(overlayFigure(series), "louder is darker"),
         figure(mapFigure(series), "peaks are orange"),
-        figure(audiogramFigure(series, view.choose), "○ right, × left, * needs review, ? inconclusive", { class: "wide" }),
+        figure(audiogramFigure(series, view.choose), "○ right, × left, < > bone, * needs review, ? inconclusive", { class: "wide" }),
         // Here, so that one appearing during a drag does not move the waveforms.
         contradictions.length > 0 && html("figure", { class: "wide", role: "alert" }, notes(contradictions)),
       ),
@@ -60,7 +62,7 @@ function heading(series) {
       html(
         "p",
         {},
-        html("strong", { style: `color: ${colourOf(series)}` }, joined(earText(series), stimulusText(series))),
+        html("strong", { style: `color: ${colourOf(series)}` }, recordingText(series)),
         html("span", { class: "soft" }, ` · ${modelOf(series).species} model`),
       ),
     ),
@@ -93,7 +95,7 @@ function wavesShown(series, levels) {
 function measuresTable(series, levels, view) {
   const names = wavesShown(series, levels);
   const columns = [
-    ["dB", (row) => row.level_db],
+    [unitOf(series), (row) => row.level_db],
     ...(levels.some((row) => row.level.sweeps) ? [["Sweeps", (row) => row.level.sweeps]] : []),
     ["Response", (row) => (row.present === null ? "?" : row.present ? "yes" : "no")],
     ["Probability", (row) => fixed(row.level.probability, 2)],
@@ -129,7 +131,7 @@ function summaryOf(chosen) {
     const ear = html("span", { style: `color: ${colourOf(series)}` }, series.ear);
     const doubts = needsReview(series) && html("span", { class: "doubtful" }, `Needs review: ${series.warnings.join("; ")}`);
     const name = joined(series.subject, series.session);
-    return tableRow("td", [name, ear, stimulusText(series), thresholdText(series, thresholdOf(series)), doubts || DECIDERS[decided_by]]);
+    return tableRow("td", [name, ear, joined(stimulusText(series), ...series.condition_names), thresholdText(series, thresholdOf(series)), doubts || DECIDERS[decided_by]]);
   });
   return html(
     "section",

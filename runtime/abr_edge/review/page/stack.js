@@ -46,7 +46,7 @@ function stackFigure(series, levels, view) {
     ticks(series.window_ms, 7).map(([ms, text]) => [line(x(ms), 6, x(ms), bottom, RULE), label(x(ms), bottom + 16, text)]),
     line(STACK.left, bottom, STACK.right, bottom, SOFT),
     label((STACK.left + STACK.right) / 2, bottom + 35, "Time from stimulus (ms)"),
-    label(STACK.left - 8, 18, "dB", { "text-anchor": "end" }),
+    label(2, 14, unitOf(series), { "text-anchor": "start" }),
     levels.map(({ level_db, present }, at) =>
       label(STACK.left - 8, baseline(at) + 4, `${present === null ? "? " : ""}${level_db}`, {
         "text-anchor": "end",

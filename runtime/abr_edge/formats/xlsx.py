@@ -1,7 +1,5 @@
 """An .xlsx workbook, as the tab-separated text of each sheet."""
 
-import csv
-import datetime
 import io
 import re
 import warnings
@@ -10,14 +8,25 @@ from pathlib import Path
 from typing import Any
 
 import openpyxl
+from openpyxl.utils import range_boundaries
 
 from abr_edge.errors import InputError
 from abr_edge.formats import limits
+from abr_edge.formats.sheet import Merged, Sheet, as_texts
 from abr_edge.formats.text import NotRecordingError, Text
 
 # openpyxl holds every part but the sheets in memory, many times over.
 _OTHER_PARTS_BYTES = 16 * 2**20
 _ROW_BYTES = 2 * 2**20
+_COLUMNS_OF_A_SHEET = 2**14
+# When it streams a sheet, openpyxl gives only the cells' values.
+_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s[^<>]*?ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
+_HIDDEN = re.compile(rb"""<(?:\w+:)?(row|col)(?=\s[^<>]*?hidden=["'](?:1|true))([^<>]*)""")
+_UNCOMPUTED = re.compile(
+    rb"<(?:\w+:)?c(\s[^<>]*)>\s*<(?:\w+:)?f(?:\s[^<>]*)?(?:/>|>[^<]*</(?:\w+:)?f>)\s*"
+    rb"(?:<(?:\w+:)?v\s*/>|<(?:\w+:)?v></|</(?:\w+:)?c>)"
+)
+_ATTRIBUTE = re.compile(r"""(?<=\s)(\w{1,9})=["']([^"']*)""")
 
 
 def sheets(path: Path, data: bytes) -> list[Text]:
@@ -26,17 +35,13 @@ def sheets(path: Path, data: bytes) -> list[Text]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            texts: list[Text] = []
-            for sheet in book.worksheets:
-                used = sum(len(text.utf8) for text in texts)
-                texts.append(Text(path, _as_text(path, sheet, used), sheet=sheet.title))
+            return as_texts(path, (_sheet(path, sheet) for sheet in book.worksheets))
     except InputError:
         raise
     except Exception:  # zipfile, the XML parser and openpyxl each have many of their own
         raise NotRecordingError(
             f"{path}: this is a damaged workbook, or another kind of archive; save it as CSV"
         ) from None
-    return [text for text in texts if text.utf8.strip()]
 
 
 def _check_archive(path: Path, data: bytes) -> None:
@@ -57,19 +62,30 @@ def _check_archive(path: Path, data: bytes) -> None:
             start = end.end()
 
 
-def _as_text(path: Path, sheet: Any, used_bytes: int) -> bytes:
-    sheet.reset_dimensions()  # the declared size may be wrong, or huge
-    utf8 = io.BytesIO()
-    target = io.TextIOWrapper(utf8, "utf-8", "replace", newline="", write_through=True)
-    writer = csv.writer(target, delimiter="\t")
-    for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-        writer.writerow(map(_cell, values))
-        limits.check(str(path), number, limits.LINES, "lines")
-        limits.check_bytes(f"{path}, as text", used_bytes + utf8.tell())
-    return utf8.getvalue()
+def _sheet(path: Path, worksheet: Any) -> Sheet:
+    worksheet.reset_dimensions()  # the declared size may be wrong, or huge
+    rows = worksheet.iter_rows(values_only=True)
+    sheet = Sheet(worksheet.title, rows, is_hidden=worksheet.sheet_state != "visible")
+    with worksheet._get_source() as source:
+        xml = source.read()
+    for match in _MERGED.finditer(xml):
+        left, top, right, bottom = range_boundaries(match[1].decode())
+        sheet.merged.append(Merged(top, bottom, left, right))
+        limits.check(str(path), len(sheet.merged), limits.WAVEFORMS, "merged ranges")
+    hidden_columns: set[int] = set()
+    for match in _HIDDEN.finditer(xml):
+        stated = _attributes(match[2])
+        if match[1] == b"row":
+            sheet.hidden_rows.append(int(stated.get("r", 0)))
+        else:
+            last = min(int(stated["max"]), _COLUMNS_OF_A_SHEET)
+            hidden_columns.update(range(max(int(stated["min"]), 1), last + 1))
+    sheet.hidden_columns = sorted(hidden_columns)
+    # A formula that gave empty text is stored with no value too, but with its type.
+    formulas = (_attributes(match[1]) for match in _UNCOMPUTED.finditer(xml))
+    sheet.uncomputed_cell = next((f.get("r", "?") for f in formulas if f.get("t") != "str"), "")
+    return sheet
 
 
-def _cell(value: object) -> object:
-    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
-        return value.date()
-    return value
+def _attributes(tag: bytes) -> dict[str, str]:
+    return dict(_ATTRIBUTE.findall(tag.decode(errors="replace")))
