@@ -3,7 +3,7 @@
 import functools
 import re
 
-from abr_edge.formats.fields import is_missing
+from abr_edge.formats.fields import is_missing, plain_word
 from abr_edge.formats.text import heading_key
 
 MASKING, POLARITY = "masking", "polarity"
@@ -35,7 +35,7 @@ def condition_name(heading: str) -> str | None:
 @functools.lru_cache(maxsize=1024)
 def condition_value(name: str, cell: str) -> str:
     """Empty where the condition is not stated, or is turned off."""
-    value = "" if is_missing(cell) else " ".join(cell.casefold().split())
+    value = "" if is_missing(cell) else plain_word(cell)
     if number := _NUMBER.fullmatch(value):
         value = f"{float(number[1].replace(',', '.')):.10g}"
     if name in _SWITCHES:

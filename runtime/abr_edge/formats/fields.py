@@ -3,6 +3,7 @@
 import functools
 import itertools
 import re
+import unicodedata
 
 from abr_edge.errors import InputError
 from abr_edge.series import MICROVOLTS_PER_UNIT
@@ -58,9 +59,14 @@ def filled_down(cells: list[str]) -> list[str]:
     return filled
 
 
+def plain_word(cell: str) -> str:
+    """In lower case and ordinary letters, with single spaces and no full stop."""
+    return " ".join(unicodedata.normalize("NFKC", cell).casefold().split()).removesuffix(".")
+
+
 @functools.lru_cache(maxsize=64)
 def ear(cell: str) -> str:
-    return _EARS.get(cell.strip().casefold().removesuffix("ear").strip(), cell.strip())
+    return _EARS.get(plain_word(cell).removesuffix("ear").strip(), cell.strip())
 
 
 def is_ear(cell: str) -> bool:
@@ -69,7 +75,7 @@ def is_ear(cell: str) -> bool:
 
 def stimulus(place: str, cell: str, column: str = "stimulus") -> str:
     """`click`, `chirp`, a frequency in Hz, or any other name in lower case."""
-    name = " ".join(cell.casefold().split())
+    name = plain_word(cell)
     if plain := _plain_stimulus(name):
         name = plain
     if _THOUSANDS.fullmatch(name):

@@ -172,6 +172,10 @@ def _repeats(
     order = np.argsort(times, kind="stable")[: np.count_nonzero(~np.isnan(times))]
     times, samples = times[order], samples[order]
     turns = np.arange(len(times)) - np.searchsorted(times, times)
+    if len(times) == 1:
+        raise row.error(
+            f"the row at time {times[0]:g} shares its names with no other; correct or remove it"
+        )
     if len(times) and (turns.max() + 1) * 2 > len(times):
         raise row.error("the times do not rise; give each sample its own time")
     by_turn = np.argsort(turns, kind="stable")

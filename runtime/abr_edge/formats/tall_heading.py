@@ -81,8 +81,12 @@ def read_heading(text: Text, body: Iterator[Row], hints: Hints) -> tuple[Heading
 
 
 def _holds_samples(row: Row, heading: Row) -> bool:
-    time_at = _time_columns(heading.cells)[0]
-    return time_at < len(row.cells) and bool(_NUMBER.fullmatch(row.cells[time_at]))
+    """Even if its time is damaged. A second row of headings has no numbers but whole levels."""
+    numbers = {at: cell for at, cell in enumerate(row.cells) if _NUMBER.fullmatch(cell)}
+    if "level_db" in known_keys(heading_keys(heading.cells)).values():
+        return bool(numbers)
+    has_fractions = not all(cell.strip().isdecimal() for cell in numbers.values())
+    return has_fractions or _time_columns(heading.cells)[0] in numbers
 
 
 def _is_units(row: Row) -> bool:

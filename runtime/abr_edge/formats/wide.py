@@ -22,6 +22,7 @@ _SAMPLE = re.compile(
     re.IGNORECASE,
 )
 _BIOSIG_MARKER = re.compile(r"data_.?v")
+_DAMAGED_ZERO = re.compile(r"#.*|-?inf|(.*\s)?0\W*|o", re.IGNORECASE)
 _RATE_TOLERANCE = 0.01
 
 
@@ -129,7 +130,11 @@ class Table:
             if axis.guessed_unit and "start_ms" not in self.names:
                 self._text.notes.append(f"the headings were taken as times in {axis.guessed_unit}")
             return
-        for expected, number in enumerate(numbers, start=1 if numbers[0] == 1 else 0):
+        # Counting may start at 1, but not if the heading before it could be a damaged 0.
+        before = self.heading.cells[self._samples[0] - 1].strip()
+        has_lost_zero = fields.is_missing(before) or bool(_DAMAGED_ZERO.fullmatch(before))
+        first = 1 if numbers[0] == 1 and not has_lost_zero else 0
+        for expected, number in enumerate(numbers, start=first):
             if number != expected:
                 problem = "missing column" if number > expected else "repeated column"
                 raise self.heading.error(f"{problem} {min(number, expected):g}; {remedy}")

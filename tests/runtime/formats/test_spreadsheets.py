@@ -136,7 +136,11 @@ def test_names_on_the_first_row_alone_hold_for_the_rows_under_it(read):
 
 @pytest.mark.parametrize(
     ("side", "stimulus", "expected"),
-    [("AD", "Tone 500Hz", ("right", "500")), ("AS", "100us click", ("left", "click"))],
+    [
+        ("AD", "Tone 500Hz", ("right", "500")),
+        ("AS", "100us click", ("left", "click")),
+        ("Lt.", "Click.", ("left", "click")),
+    ],
 )
 def test_clinics_spellings(side, stimulus, expected, read):
     (series,) = read(recorders.table(ear(ear=side, stimulus=stimulus)))
@@ -221,3 +225,14 @@ def test_another_kind_of_file_is_named_and_stops_no_other(save, cli, tmp_path):
     assert "Threshold" in out
     assert re.findall(r"this is an? (\w+).*Series.from_array", err) == ["EDF", "MATLAB", "NumPy"]
     assert cli("analyze", tmp_path / "ear.mat")[0] == 2
+
+
+@pytest.mark.parametrize("damage", ["", "NaN", "#DIV/0!"])
+@pytest.mark.parametrize(
+    ("layout", "row", "column"), [("time down", 1, 0), ("long", 1, 4), ("wide", 0, FIRST_SAMPLE)]
+)
+def test_a_damaged_first_time_is_refused(layout, row, column, damage, read):
+    rows = LAYOUTS[layout]()
+    rows[row][column] = damage
+    with pytest.raises(InputError, match=r"no time|column"):
+        read(lines(rows))
