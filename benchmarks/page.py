@@ -30,6 +30,8 @@ def reported(simulated: Sequence[Series]) -> Iterator[tuple[Browser, Path]]:
             [dataclasses.replace(w, present=None, latencies_ms={}) for w in series.waveforms],
             *series.identity,
             species=series.species,
+            conditions=series.conditions,
+            level_scale=series.level_scale,
         )
         for series in simulated
     ]

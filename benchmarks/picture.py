@@ -22,7 +22,7 @@ def simulated(side: str, stimulus: str, threshold_db: float) -> Series:
     ear = Ear("cochlear", ADULT_WEEKS, stimulus, threshold_db)
     rng = np.random.default_rng(70)  # chosen for its textbook waves
     series = record(rng, ear, Recorder(), np.arange(80.0, -1, -10), 0.02)
-    return dataclasses.replace(series, subject="Simulated adult", ear=side)
+    return dataclasses.replace(series, subject="Simulated adult", ear=side, level_scale="nHL")
 
 
 def main() -> None:
@@ -32,7 +32,7 @@ def main() -> None:
         for stimulus, threshold_db in zip(STIMULI, thresholds_db, strict=True)
     ]
     with reported(visit) as (browser, report):
-        page = browser.new_page(viewport={"width": 1360, "height": 780})
+        page = browser.new_page(viewport={"width": 1360, "height": 860})
         page.goto(report.as_uri())
         page.click("#list button:has-text('Right ear · click')")
         page.screenshot(path=PICTURE)

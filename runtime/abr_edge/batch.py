@@ -13,10 +13,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from abr_edge.errors import InputError
+from abr_edge.formats.completion import completed
 from abr_edge.formats.folders import Listing, list_files
 from abr_edge.formats.hints import Hints, make_hints
 from abr_edge.formats.parts import Parts
 from abr_edge.formats.reading import Content, read_file
+from abr_edge.formats.reviews import Reviews
 from abr_edge.inference.analyzer import Analyzer
 from abr_edge.results import Analysis
 from abr_edge.series import Series
@@ -126,8 +128,8 @@ def analyze_files(
     yield from outcomes(listing, hints, choice, executor)
 
 
-def contents(listing: Listing, hints: Hints) -> Iterator[Content]:
-    return _loop(listing, hints, lambda content: content)
+def contents(listing: Listing, hints: Hints, progress: Progress = iter) -> Iterator[Content]:
+    return _loop(listing, hints, lambda content: content, progress=progress)
 
 
 def outcomes(
@@ -137,8 +139,13 @@ def outcomes(
     executor: "Executor | None" = None,
     progress: Progress = iter,
 ) -> Iterator[Outcome]:
-    _open(choice)  # a bad model is one error, not one for each file
+    check_model(choice)
     return _loop(listing, hints, functools.partial(_outcome, choice), executor, progress)
+
+
+def check_model(choice: ModelChoice) -> None:
+    """A bad model is one error, not one for each file."""
+    _open(choice)
 
 
 def _loop(
@@ -153,7 +160,8 @@ def _loop(
     if listing.errors or listing.skipped:
         yield make(Content(errors=listing.errors, skipped=listing.skipped))
     files = (item for folder in listing.folders for item in folder.items())
-    calls = (functools.partial(_one_file, path, named, hints, make) for path, named in files)
+    finish = functools.partial(_finished, Reviews.among(listing, hints), hints, make)
+    calls = (functools.partial(_one_file, path, named, hints, finish) for path, named in files)
     done = progress(_in_order(executor, calls) if executor else (call() for call in calls))
     for folder in listing.folders:
         parts = Parts(hints)
@@ -162,7 +170,7 @@ def _loop(
             parts.add(path, content.parts, has_errors=bool(content.errors))
             yield made
         for series in parts.joined():
-            yield make(_corrected(Content([series]), hints))
+            yield finish(Content([series]))
 
 
 def _in_order(executor: "Executor", calls: Iterator[Callable[[], Any]]) -> Iterator[Any]:
@@ -179,23 +187,22 @@ def _in_order(executor: "Executor", calls: Iterator[Callable[[], Any]]) -> Itera
 
 
 def _one_file(
-    path: Path, named: bool, hints: Hints, make: Callable[[Content], _Made]
+    path: Path, named: bool, hints: Hints, finish: Callable[[Content], _Made]
 ) -> tuple[_Made, Content]:
     content = read_file(path, hints, named)
-    return make(_corrected(content, hints)), content
+    return finish(content), content
 
 
-def _corrected(content: Content, hints: Hints) -> Content:
-    def correct(series: Series) -> Series:
-        upright = series.inverted() if hints.invert else series
-        return upright.with_time_zero(hints.time_zero_ms or 0.0)
-
-    series, errors = _each_series(content, correct)
-    return Content(series=series, errors=errors, skipped=content.skipped)
+def _finished(
+    reviews: Reviews, hints: Hints, make: Callable[[Content], _Made], content: Content
+) -> _Made:
+    content = reviews.applied(content)
+    series, errors = _each_series(content, functools.partial(completed, hints=hints))
+    return make(Content(series=series, errors=errors, skipped=content.skipped))
 
 
 def _outcome(choice: ModelChoice, content: Content) -> Outcome:
-    analyses, errors = _each_series(content, functools.partial(_analyze, choice))
+    analyses, errors = _each_series(content, functools.partial(analyze_series, choice))
     return Outcome(analyses, errors, content.skipped)
 
 
@@ -213,7 +220,7 @@ def _each_series(
     return made, errors
 
 
-def _analyze(choice: ModelChoice, series: Series) -> Analysis:
+def analyze_series(choice: ModelChoice, series: Series) -> Analysis:
     if choice.species or dict(choice.options).get("model"):
         analyzer = _open(choice)
     else:

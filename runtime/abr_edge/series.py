@@ -18,7 +18,17 @@ WAVES = ("I", "II", "III", "IV", "V")
 MICROVOLTS_PER_UNIT = {"V": 1e6, "mV": 1e3, "uV": 1.0, "nV": 1e-3, "arbitrary": 1.0}
 NO_RESPONSE = math.inf
 """The threshold label of an ear that responds at no level; `NR` in a table."""
-_TEXT_FIELDS = ("subject", "session", "ear", "stimulus", "source", "species", "level_scale")
+_TEXT_FIELDS = (
+    "subject",
+    "session",
+    "ear",
+    "stimulus",
+    "source",
+    "species",
+    "level_scale",
+    "reviewed_by",
+    "reviewed_at",
+)
 _CONDITION_FORMS = {
     "transducer": "{value}",
     "polarity": "{value}",
@@ -79,7 +89,7 @@ class Waveform:
     """One averaged recording at one level, vertex-positive up.
 
     It keeps a copy of `samples`, in which masked values are NaN.
-    `present` and `latencies_ms` are labels, for evaluation and training; analysis ignores them.
+    `present`, `latencies_ms`, `troughs_ms` and `inconclusive` are labels; analysis ignores them.
     `extra` holds a table's other columns, and `origin` says where it was read, for messages.
     """
 
@@ -93,6 +103,8 @@ class Waveform:
     latencies_ms: Mapping[str, float] = field(default_factory=dict)
     extra: Mapping[str, str] = field(default_factory=dict)
     origin: str = ""
+    troughs_ms: Mapping[str, float] = field(default_factory=dict)
+    inconclusive: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.unit, str) or self.unit not in MICROVOLTS_PER_UNIT:
@@ -110,6 +122,7 @@ class Waveform:
             start_ms=arguments.number("start_ms", self.start_ms),
             sweeps=None if self.sweeps is None else _sweep_count(self.sweeps),
             latencies_ms=_own_dict("latencies_ms", self.latencies_ms),
+            troughs_ms=_own_dict("troughs_ms", self.troughs_ms),
             extra=_own_dict("extra", self.extra),
         )
 
@@ -153,7 +166,7 @@ class Series:
     `species` is what the file or its format implies, if anything. `reviewed` says that a person
     has checked the whole series, so that a missing label means "none". `conditions` say how it
     was recorded, such as {"transducer": "bone"}. `level_scale` is such as `nHL`, if stated.
-    `notes` say what the reader assumed.
+    `notes` say what the reader assumed. `reviewed_at` is a time in the form of ISO 8601.
     """
 
     waveforms: Sequence[Waveform]
@@ -169,6 +182,8 @@ class Series:
     conditions: Mapping[str, str] = field(default_factory=dict)
     level_scale: str = ""
     notes: tuple[str, ...] = ()
+    reviewed_by: str = ""
+    reviewed_at: str = ""
 
     def __post_init__(self) -> None:
         wanted = "a list of Waveform objects, or use Series.from_array for an array"
@@ -290,6 +305,7 @@ class Series:
             waveform,
             start_ms=corrected(waveform.start_ms),
             latencies_ms={wave: corrected(ms) for wave, ms in waveform.latencies_ms.items()},
+            troughs_ms={wave: corrected(ms) for wave, ms in waveform.troughs_ms.items()},
         )
 
 

@@ -47,6 +47,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         return terminal.BAD_INPUT
 
 
+def windowed_app() -> int:
+    """For a double-click. On Windows such a program has no standard streams."""
+    if sys.stdout is None or sys.stderr is None:
+        sys.stdout = sys.stderr = io.StringIO()
+    return main(["app", *sys.argv[1:]])
+
+
 def _run(argv: Sequence[str]) -> int:
     try:
         args = _parser(argv[0] if argv else "").parse_args(argv)

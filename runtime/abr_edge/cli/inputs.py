@@ -15,7 +15,7 @@ from abr_edge.cli import flags, terminal
 from abr_edge.errors import InputError
 from abr_edge.formats import cfts_marks
 from abr_edge.formats.folders import list_files
-from abr_edge.formats.hints import ANY_STIMULUS, make_hints
+from abr_edge.formats.hints import ANY_STIMULUS, NAMES, make_hints
 from abr_edge.formats.reading import read_file
 from abr_edge.output.files import check_target
 from abr_edge.results import Analysis
@@ -27,6 +27,13 @@ if TYPE_CHECKING:
 _Item = TypeVar("_Item")
 # Under this, starting the workers takes longer than they save.
 _BYTES_FOR_A_POOL = 16 * 2**20
+_NAME_EXAMPLES = {
+    "subject": "in place of the file's name",
+    "ear": "right or left",
+    "stimulus": "such as click or 4kHz",
+    "transducer": "such as insert or bone",
+    "level_scale": "such as nHL or SPL",
+}
 
 
 def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,6 +57,8 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
         help="the level at 0 dB attenuation; repeat it for each stimulus",
     )
     group.add_argument("--encoding", help="of text that is not Unicode, such as cp1250 or gbk")
+    for name in NAMES:
+        group.add_argument(f"--{name.replace('_', '-')}", help=_NAME_EXAMPLES[name])
     group.add_argument("--invert", action="store_true", help="for vertex-negative-up recordings")
     group.add_argument(
         "--time-zero-ms",
@@ -77,6 +86,11 @@ def add_analysis_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def model_choice(args: argparse.Namespace) -> batch.ModelChoice:
+    names = ("engine", "model", "provider", "precision", "threads")
+    return batch.ModelChoice(args.species, tuple((name, getattr(args, name)) for name in names))
+
+
 def _calibration(text: str) -> tuple[str, float]:
     stimulus, _, level_db = text.rpartition("=")
     try:
@@ -90,7 +104,7 @@ class Inputs:
 
     def __init__(self, args: argparse.Namespace) -> None:
         self._args = args
-        self._hints = make_hints(
+        self.hints = make_hints(
             sample_rate_hz=args.sample_rate_hz,
             unit=args.unit,
             calibration_db=dict(args.calibration_db),
@@ -99,6 +113,7 @@ class Inputs:
             time_zero_ms=args.time_zero_ms,
             split_on=args.split_on,
             ignore_columns=args.ignore_column,
+            names={name: getattr(args, name) for name in NAMES},
         )
         self._listing = list_files(args.paths)
         self._files = [file for folder in self._listing.folders for file in folder]
@@ -110,6 +125,10 @@ class Inputs:
     def status(self) -> int:
         return terminal.BAD_INPUT if self.errors else 0
 
+    @functools.cached_property
+    def choice(self) -> batch.ModelChoice:
+        return model_choice(self._args)
+
     def check_target(self, path: Path, *other_inputs: Path) -> None:
         """An earlier output that lies in an input folder is no input, unless it can be read."""
         inputs = list(other_inputs)
@@ -117,7 +136,7 @@ class Inputs:
             for file, named in folder.items():
                 inputs += cfts_marks.beside(file)
                 if os.path.exists(file) and file.samefile(path):
-                    content = read_file(file, self._hints, named)
+                    content = read_file(file, self.hints, named)
                     inputs += [file] if content.series or content.parts or content.errors else []
         check_target(path, self._args.force, inputs)
 
@@ -144,19 +163,15 @@ class Inputs:
             self._tell([f"{paths}: there is no recording here; check the path"], [])
 
     def _read(self) -> Iterator[Series]:
-        for content in batch.contents(self._listing, self._hints):
+        for content in batch.contents(self._listing, self.hints):
             self._tell(content.errors, content.skipped)
             self._notes.update(note for series in content.series for note in series.notes)
             yield from content.series
 
     def _analyze(self) -> Iterator[Analysis]:
-        args = self._args
-        names = ("engine", "model", "provider", "precision", "threads")
-        options = tuple((name, getattr(args, name)) for name in names)
-        choice = batch.ModelChoice(args.species, options)
         progress = functools.partial(terminal.progress, total=len(self._files), unit="file")
         with self._pool() as pool:
-            for outcome in batch.outcomes(self._listing, self._hints, choice, pool, progress):
+            for outcome in batch.outcomes(self._listing, self.hints, self.choice, pool, progress):
                 self._tell(outcome.errors, outcome.skipped)
                 self._notes.update(note for one in outcome.analyses for note in one.series.notes)
                 yield from outcome.analyses

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
+from abr_edge.cohort.rank_sum import rank_sum_p_value
 from abr_edge.cohort.thresholds import SubjectThreshold
 from abr_edge.formats.fields import is_tone
 from abr_edge.series import NO_RESPONSE
@@ -91,11 +92,10 @@ def comparisons(thresholds: Sequence[SubjectThreshold], control: str) -> list[Co
 def _compare(
     sample: _Sample, control: str, values: list[float], controls: list[float]
 ) -> Comparison:
-    delta, p_value = 0.0, 1.0
-    if len({*values, *controls}) > 1:  # Mann and Whitney's U is Wilcoxon's rank-sum test
-        test = stats.mannwhitneyu(values, controls, alternative="two-sided")
-        delta = 2 * float(test.statistic) / (len(values) * len(controls)) - 1
-        p_value = float(test.pvalue)
+    worse_count = np.greater.outer(values, controls).sum()
+    better_count = np.less.outer(values, controls).sum()
+    delta = float(worse_count - better_count) / (len(values) * len(controls))
+    p_value = rank_sum_p_value(values, controls)
     return Comparison(
         **sample._asdict(),
         control=control,

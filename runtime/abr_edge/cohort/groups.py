@@ -1,15 +1,17 @@
-"""The table that says which group each subject is in."""
+"""Which group each series is in: by a table of subjects, by a condition, or by both."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from abr_edge.errors import InputError
 from abr_edge.formats import fields
 from abr_edge.formats.conditions import condition_name, condition_value
-from abr_edge.formats.reading import texts_in
-from abr_edge.formats.spreadsheet import unprotect
-from abr_edge.formats.text import DELIMITERS, Row, Text, first_lines, heading_keys, read_bytes, rows
+from abr_edge.formats.named_table import read_records
+from abr_edge.formats.text import (
+    heading_key,
+    read_bytes,
+)
 from abr_edge.series import Series
 
 _COLUMNS = ("subject", "group", "session", "ear")
@@ -39,9 +41,12 @@ class Member:
 
 @dataclass(frozen=True)
 class Groups:
-    path: Path
+    """`path` is the table, or what stands for it in messages."""
+
+    path: Path | str
     by_subject: dict[str, list[Member]]
     guessed_encoding: bool
+    grouped_by: str = ""
 
     @property
     def names(self) -> list[str]:
@@ -49,13 +54,18 @@ class Groups:
 
     def find(self, series: Series) -> Member | None:
         found = [one for one in self.by_subject.get(series.subject, ()) if one.covers(series)]
+        if self.grouped_by:
+            value = _description(series).get(self.grouped_by)
+            found = [member for member in found if member.conditions[self.grouped_by] == value]
         if other := next((member for member in found if member.group != found[0].group), None):
             raise InputError(f"{other.place}: {series.name} is in two groups; keep one row")
         return max(found, key=lambda member: bool(member.session), default=None)
 
     def control(self, wanted: str | None) -> str:
         names = self.names
-        found = [n for n in names if (n == wanted if wanted else n.casefold() in _CONTROL_NAMES)]
+        found = [name for name in names if name == wanted]
+        for spellings in [[wanted.casefold()]] if wanted else [_CONTROL_NAMES, ["baseline"]]:
+            found = found or [name for name in names if name.casefold() in spellings]
         if len(found) != 1:
             raise InputError(f"{self.path}: name the control with --control: {', '.join(names)}")
         return found[0]
@@ -64,26 +74,14 @@ class Groups:
 def read_groups(path: Path, encoding: str | None = None) -> Groups:
     by_subject: dict[str, list[Member]] = {}
     spellings: dict[str, str] = {}
-    text, heading, body = _find_table(path, encoding)
-    keys = heading_keys(heading.cells)
-    if repeated := [key for key in _COLUMNS if keys.count(key) > 1]:
-        raise heading.error(f"column {repeated[0]} appears twice; keep one")
-    for row in body:
-        if row.cells == heading.cells:
-            continue
-        if len(row.cells) > len(keys):
-            raise row.error("the row has more cells than the heading; quote text with commas")
-        cells = dict(zip(keys, row.cells, strict=False))
-        subject, group, session, ear = (unprotect(cells.get(key, "").strip()) for key in _COLUMNS)
+    text, records = read_records(path, read_bytes(path), _COLUMNS[:2], _COLUMNS, encoding)
+    for row, cells in records:
+        subject, group, session, ear = (cells.pop(key, "") for key in _COLUMNS)
         if not (subject and group):
             raise row.error("the subject or the group is empty; fill it in, or remove the row")
         if (earlier := spellings.setdefault(" ".join(group.casefold().split()), group)) != group:
             raise row.error(f"group {group!r} is also spelled {earlier!r}; use one spelling")
-        conditions = {
-            condition_name(key) or key: unprotect(cell.strip())
-            for key, cell in cells.items()
-            if key not in _COLUMNS and cell.strip()
-        }
+        conditions = {condition_name(key) or key: cell for key, cell in cells.items()}
         member = Member(subject, group, session, fields.ear(ear), row.place, conditions)
         by_subject.setdefault(subject, []).append(member)
     if len(spellings) < 2:
@@ -91,14 +89,40 @@ def read_groups(path: Path, encoding: str | None = None) -> Groups:
     return Groups(path, by_subject, text.guessed_encoding)
 
 
-def _find_table(path: Path, encoding: str | None) -> tuple[Text, Row, Iterator[Row]]:
-    def is_heading(cells: list[str]) -> bool:
-        return {"subject", "group"} <= set(heading_keys(cells))
+def by_condition(name: str, recordings: Iterable[Series], table: Groups | None) -> Groups:
+    """A group for each value of a condition or column; with a table, within each of its groups."""
+    key = condition_name(name) or heading_key(name)
+    place, offered = f"--group-by {name}", set[str]()
+    by_subject: dict[str, list[Member]] = {}
+    for series in recordings:
+        described = _description(series)
+        offered |= described.keys()
+        listed = table.find(series) if table else None
+        if (value := described.get(key)) and (listed or not table):
+            member = Member(
+                subject=series.subject,
+                group=f"{listed.group}, {value}" if listed else value,
+                session=series.session if key == "session" else listed.session if listed else "",
+                ear=series.ear if key == "ear" else listed.ear if listed else "",
+                place=listed.place if listed else place,
+                conditions={**(listed.conditions if listed else {}), key: value},
+            )
+            if member not in by_subject.setdefault(series.subject, []):
+                by_subject[series.subject].append(member)
+    groups = Groups(place, by_subject, bool(table and table.guessed_encoding), key)
+    if len(groups.names) < 2:
+        known = ", ".join(sorted(offered)) or "none"
+        raise InputError(f"{place}: it gives fewer than two groups; the recordings have: {known}")
+    return groups
 
-    for text in texts_in(path, read_bytes(path), encoding):
-        for delimiter in DELIMITERS:
-            if any(is_heading(line.split(delimiter)) for line in first_lines(text)):
-                body = rows(text, delimiter)
-                if heading := next((row for row in body if is_heading(row.cells)), None):
-                    return text, heading, body
-    raise InputError(f"{path}: missing column subject or group; the table needs both")
+
+def _description(series: Series) -> dict[str, str]:
+    """Its names, its conditions, and the other columns that all its rows agree in."""
+    first, *others = (waveform.extra for waveform in series.waveforms)
+    columns = {
+        heading_key(heading): cell
+        for heading, cell in first.items()
+        if all(other.get(heading) == cell for other in others)
+    }
+    described = {**columns, **series.conditions, "session": series.session, "ear": series.ear}
+    return {key: value for key, value in described.items() if value}

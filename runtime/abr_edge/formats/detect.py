@@ -96,3 +96,5 @@ def _refuse_companions(text: Text, cells: list[str]) -> None:
     is_groups = {"subject", "group"} <= set(keys) and not _by_sign(cells) and not _as_tall(cells)
     if ("0" not in keys and is_results) or is_groups:
         raise CompanionError(f"{text.place}: it holds results or groups, not waveforms")
+    if "correction_db" in keys and "0" not in keys:
+        raise CompanionError(f"{text.place}: it is a correction table, not a recording")

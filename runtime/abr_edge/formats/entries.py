@@ -3,7 +3,7 @@
 import dataclasses
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,8 @@ from abr_edge.formats.table_columns import (
     OF_A_SERIES,
     SEPARATOR,
     SETTINGS,
+    SIGNATURE,
+    TROUGH_COLUMNS,
     WAVE_COLUMNS,
 )
 from abr_edge.formats.text import Row, Text, heading_key
@@ -41,6 +43,9 @@ class Entry(NamedTuple):
 
     def number(self, key: str, name: str = "") -> float:
         return self.row.number(self.cells[key], name or key)
+
+    def times_ms(self, columns: Mapping[str, str]) -> dict[str, float]:
+        return {wave: self.number(key) for wave, key in columns.items() if self.cells.get(key)}
 
 
 def to_series(
@@ -119,9 +124,9 @@ class _WaveformReader:
             unit=fields.unit(row.place, cells["unit"] or hints.unit or ""),
             sweeps=row.whole(cells["sweeps"] or "0", "sweeps") or None,
             present=_truth(entry, "present"),
-            latencies_ms={
-                wave: entry.number(key) for wave, key in WAVE_COLUMNS.items() if cells.get(key)
-            },
+            latencies_ms=entry.times_ms(WAVE_COLUMNS),
+            troughs_ms=entry.times_ms(TROUGH_COLUMNS),
+            inconclusive=bool(_truth(entry, "review_inconclusive")),
             extra=extra,
             origin=row.place,
         )
@@ -184,6 +189,9 @@ def _labelled(series: Series, entries: Sequence[Entry]) -> Series:
         notes |= dict.fromkeys(_items(cells["recording_notes"]))
     warnings |= dict.fromkeys(_timing_doubts(series, entries))
     threshold_db = agreed.get("threshold_db")
+    reviewed_by, reviewed_at = (
+        SEPARATOR.join(_stated_values(distinct.values(), column)) for column in SIGNATURE
+    )
     return dataclasses.replace(
         series,
         threshold_db=None if threshold_db is None else float(threshold_db),
@@ -191,7 +199,13 @@ def _labelled(series: Series, entries: Sequence[Entry]) -> Series:
         notes=tuple(notes),
         species=str(agreed.get("species", "")),
         reviewed=reviewed,
+        reviewed_by=reviewed_by,
+        reviewed_at=reviewed_at,
     )
+
+
+def _stated_values(entries: Iterable[Entry], column: str) -> Iterable[str]:
+    return dict.fromkeys(unprotect(entry.cells[column]) for entry in entries if entry.cells[column])
 
 
 def _items(cell: str) -> list[str]:
@@ -228,7 +242,7 @@ def _say_what_onset_was_assumed(
 
 
 def _truth(entry: Entry, column: str) -> bool | None:
-    if not (cell := entry.cells[column]):
+    if not (cell := entry.cells.get(column)):
         return None
     word = cell.casefold().removesuffix(".0").removesuffix(",0")
     if word not in _TRUTH:

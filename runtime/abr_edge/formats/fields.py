@@ -15,6 +15,7 @@ _SCALE = re.compile(rf"(?:(?<![a-z])|(?<=db))({SCALES})(?![a-z])", re.IGNORECASE
 _DECIBELS = re.compile(rf"(.*?\d) ?(?:dB[ (]*({SCALES})?\)?|({SCALES}))", re.IGNORECASE)
 # How R, MATLAB, pandas and Excel write an empty cell.
 _MISSING = frozenset(("", "na", "n/a", "nan", "#n/a", "<na>", "null"))
+_HOLDING_NAMES = ("subject", "reviewed_by", "review_conclusion_by")
 _EAR_NAMES = {
     "left": "l left lt le as links gauche izquierdo izquierda sinistro esquerdo lewe левое 左 左耳",
     "right": "r right rt re ad rechts droite derecho derecha destro direito prawe правое 右 右耳",
@@ -37,7 +38,7 @@ def is_missing(cell: str) -> bool:
 
 def stated(column: str, cell: str) -> str:
     """Empty for `NA` and its like, unless that could be a person's initials."""
-    return "" if column != "subject" and is_missing(cell) else cell
+    return "" if column not in _HOLDING_NAMES and is_missing(cell) else cell
 
 
 def without_padding(cells: list[str]) -> list[str]:

@@ -11,6 +11,7 @@ from abr_edge.formats.text import heading_key, normal_form
 from abr_edge.series import check_time_zero
 
 ANY_STIMULUS = ""
+NAMES = ("subject", "ear", "stimulus", "transducer", "level_scale")
 ONSET_ASSUMED = (
     "the file states no stimulus onset, so it was taken to be at the first sample; give "
     "--time-zero-ms if it was not"
@@ -25,7 +26,8 @@ _REQUESTS = {
 @dataclass(frozen=True)
 class Hints:
     """A file's own rate and unit always win. `calibration_db` is the level at no attenuation, by
-    stimulus. `split_on` and `ignore_columns` hold the keys of headings."""
+    stimulus. `split_on` and `ignore_columns` hold the keys of headings. `names` are by the keys
+    of `NAMES`."""
 
     sample_rate_hz: float | None = None
     unit: str | None = None
@@ -35,10 +37,17 @@ class Hints:
     time_zero_ms: float | None = None
     split_on: frozenset[str] = frozenset()
     ignore_columns: frozenset[str] = frozenset()
+    names: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def has_time_zero(self) -> bool:
         return self.time_zero_ms is not None
+
+    @property
+    def corrections(self) -> str:
+        """What is done to the waveforms. A review records it, so that it is not done twice."""
+        time_zero = f"time zero {self.time_zero_ms:g} ms" if self.time_zero_ms else ""
+        return ", ".join(filter(None, (time_zero, "inverted" * self.invert)))
 
     def require(self, place: str, *names: str) -> None:
         """Asks for all that are missing at once."""
@@ -66,6 +75,7 @@ def make_hints(
     time_zero_ms: float | None = None,
     split_on: str | Iterable[str] = (),
     ignore_columns: str | Iterable[str] = (),
+    names: Mapping[str, str | None] | None = None,
 ) -> Hints:
     """From the user's spellings, checked."""
     arguments.instance("unit", unit or "", str, "'V', 'mV', 'uV', 'nV' or 'arbitrary'")
@@ -98,7 +108,21 @@ def make_hints(
         time_zero_ms=time_zero_ms,
         split_on=dividing,
         ignore_columns=ignored,
+        names={key: _name(key, text) for key, text in (names or {}).items() if text},
     )
+
+
+def _name(key: str, text: str) -> str:
+    text = normal_form(text.strip())
+    if key == "stimulus":
+        return fields.stimulus("--stimulus", text)
+    if key == "ear" and not fields.is_ear(text):
+        raise InputError(f"the ear is {text!r}; give right or left")
+    if key == "level_scale" and not fields.scale(text):
+        raise InputError(f"the scale is {text!r}; give one of {fields.SCALES.replace('|', ', ')}")
+    if key == "transducer":
+        return fields.plain_word(text)
+    return {"ear": fields.ear(text), "level_scale": fields.scale(text)}.get(key, text)
 
 
 def _keys(name: str, headings: str | Iterable[str]) -> frozenset[str]:

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from abr_edge.formats import splitting
+from abr_edge.formats.completion import is_named_by_file
 from abr_edge.formats.conditions import MASKING
 from abr_edge.formats.hints import Hints
 from abr_edge.series import Series
@@ -70,13 +71,9 @@ class Parts:
         return part
 
 
-def _is_named_by_file(series: Series) -> bool:
-    return series.subject == Path(series.source).stem
-
-
 def _key(part: Part) -> tuple[object, ...]:
     series = part.series
-    subject = part.name_without_level if _is_named_by_file(series) else series.subject
+    subject = part.name_without_level if is_named_by_file(series) else series.subject
     # A masker's level may follow the stimulus from file to file; it is judged once they are joined.
     conditions = [(name, name == MASKING or value) for name, value in series.conditions.items()]
     labels = series.threshold_db, series.reviewed, series.species
@@ -120,7 +117,7 @@ def _join(parts: list[Part], conditions: dict[str, str], doubts: list[str]) -> S
     sources = {part.series.source for part in parts}
     folder = Path(first.source).parent
     subject = first.subject
-    if len(sources) > 1 and _is_named_by_file(first):
+    if len(sources) > 1 and is_named_by_file(first):
         subject = parts[0].name_without_level or Path(os.path.abspath(folder)).name
     warnings = [warning for part in parts for warning in part.series.warnings]
     return dataclasses.replace(

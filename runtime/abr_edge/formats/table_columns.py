@@ -7,15 +7,26 @@ from abr_edge.formats.fields import SCALES
 from abr_edge.series import WAVES
 
 WAVE_COLUMNS = {wave: f"wave_{wave.lower()}_ms" for wave in WAVES}
+TROUGH_COLUMNS = {wave: f"review_trough_{wave.lower()}_ms" for wave in WAVES}
 SEPARATOR = " | "
 NAMES = ("subject", "session", "ear", "stimulus")
 SETTINGS = ("sample_rate_hz", "start_ms", "unit")
-OF_A_SERIES = ("threshold_db", "species", "reviewed", "recording_warnings", "recording_notes")
+SIGNATURE = ("reviewed_by", "reviewed_at")
+OF_A_SERIES = (
+    "threshold_db",
+    "species",
+    "reviewed",
+    *SIGNATURE,
+    "recording_warnings",
+    "recording_notes",
+)
 KNOWN = {
     *NAMES,
     *SETTINGS,
     *OF_A_SERIES,
     *WAVE_COLUMNS.values(),
+    *TROUGH_COLUMNS.values(),
+    "review_inconclusive",
     "level_db",
     "level_scale",
     "conditions",

@@ -7,7 +7,7 @@ from pathlib import PurePath
 
 from abr_edge.condition_cells import write_conditions
 from abr_edge.formats.spreadsheet import Cell, csv_line
-from abr_edge.formats.table_columns import KNOWN, SEPARATOR, WAVE_COLUMNS
+from abr_edge.formats.table_columns import KNOWN, SEPARATOR, SIGNATURE, TROUGH_COLUMNS, WAVE_COLUMNS
 from abr_edge.formats.text import heading_key
 from abr_edge.formats.wide import sample_headings
 from abr_edge.series import NO_RESPONSE, Series, Waveform
@@ -19,6 +19,9 @@ _OPTIONAL = (
     "conditions",
     "level_scale",
     "recording_notes",
+    *SIGNATURE,
+    "review_inconclusive",
+    *TROUGH_COLUMNS.values(),
 )
 
 
@@ -57,6 +60,10 @@ def named_cells(series: Series, waveform: Waveform) -> dict[str, Cell]:
         "conditions": write_conditions(series.conditions),
         "level_scale": series.level_scale,
         "recording_notes": SEPARATOR.join(series.notes),
+        "reviewed_by": series.reviewed_by,
+        "reviewed_at": series.reviewed_at,
+        "review_inconclusive": 1 if waveform.inconclusive else None,
+        **{column: waveform.troughs_ms.get(wave) for wave, column in TROUGH_COLUMNS.items()},
         **{_free_name(name): value for name, value in waveform.extra.items()},
     }
 

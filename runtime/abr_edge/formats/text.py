@@ -130,6 +130,8 @@ class Row(NamedTuple):
         return values if "_" not in joined and sum(map(abs, values)) <= _LARGEST else None
 
     def numbers(self, cells: Sequence[str], name: Callable[[int], str]) -> NDArray[np.float64]:
+        if not cells:
+            return np.zeros(0)
         if (values := _plain_numbers(cells)) is not None:
             return values
         joined = "\0".join(cells)

@@ -16,7 +16,7 @@ IGNORED_PREFIX = "ignored_"
 _LEVELS_OF_A_SERIES = 3
 # Repeats are recorded in order to be averaged, and the rest say nothing about the stimulus.
 _BOOKKEEPING = re.compile(
-    r"(model|recorder|ignored)_.*|cursors_ms|(amp_)?gain"
+    r"(model|recorder|review|ignored)_.*|cursors_ms|(amp_)?gain"
     r"|(replicate|replication|repeat|repetition|rep|buffer|half)(_?(no|nr|num|number|id))?"
     r"|(.*_)?(n_?)?(reject(s|ed|ions?)?|art[ei]facts?|arts|tries|sweeps|avgs|averages)(_.*)?"
 )

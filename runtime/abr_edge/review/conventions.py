@@ -1,9 +1,9 @@
-"""What the page and the figures must agree on: colours, the time window, norms and the caveat."""
+"""What the page and the figures must agree on: colours, the time window, lines and the caveat."""
 
 import json
+import re
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from abr_edge.formats.conditions import condition_name, is_bone
 from abr_edge.results import Analysis
@@ -16,26 +16,8 @@ LIMITS = (
     "recordings and can be wrong without warning: a qualified person must check every result. "
     "Levels are on the recorder's own dB scale."
 )
+_SETTING = re.compile(r"$|(masking|masker) ", re.IGNORECASE)  # some readers put it in the session
 _EARLIEST_MS = -1.0
-
-
-@dataclass(frozen=True)
-class Norm:
-    """Wave V for clicks, against dB nHL."""
-
-    title: str
-    levels_db: tuple[float, ...]
-    latencies_ms: tuple[float, ...]
-    spread_ms: float
-
-
-# Means: Gorga et al. 1989. The spread is twice the SD at one loud level, so it is too narrow at
-# quiet ones. The SD is 0.25 ms in adults (Elberling et al. 2010) and 0.38 ms at term
-# (Arq Neuropsiquiatr 2003, 61:906).
-NORMS = {
-    "adult": Norm("adults", (20, 40, 60, 80), (7.91, 6.67, 5.93, 5.55), 0.5),
-    "newborn": Norm("term newborns", (20, 40, 60, 80), (9.37, 8.09, 7.28, 6.79), 0.76),
-}
 
 
 def has_norms(analysis: Analysis) -> bool:
@@ -57,10 +39,16 @@ def is_by_bone(series: Series) -> bool:
     return is_bone(series.conditions.get("transducer", ""))
 
 
+def patient_key(series: Series) -> str:
+    """Unnamed series of different files may be of different people."""
+    return series.subject or series.source
+
+
 def audiogram_key(series: Series) -> str:
     """Series share an audiogram if they differ only in ear, stimulus and recorder's settings."""
     own = {name: value for name, value in series.conditions.items() if not condition_name(name)}
-    return json.dumps([series.subject, series.session, series.level_scale, sorted(own.items())])
+    visit = [part for part in series.session.split(", ") if not _SETTING.match(part)]
+    return json.dumps([patient_key(series), visit, series.level_scale, sorted(own.items())])
 
 
 def audiogram_lines(visit: Sequence[Series]) -> list[str]:

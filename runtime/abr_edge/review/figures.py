@@ -17,7 +17,8 @@ from abr_edge.output.columns import printable
 from abr_edge.output.text import verdict
 from abr_edge.results import Analysis, Level
 from abr_edge.review import conventions
-from abr_edge.review.conventions import EAR_COLOURS, NORMS, WAVE_COLOURS, Norm
+from abr_edge.review.conventions import EAR_COLOURS, WAVE_COLOURS
+from abr_edge.review.norms import NORMS, Norm
 from abr_edge.review.plotting import SOFT, house_style, render, stimulus_axis
 from abr_edge.review.traces import level_traces
 
@@ -253,7 +254,7 @@ def _audiogram(axes: Axes, visit: Sequence[Analysis]) -> None:
             axes.annotate(remark, point, offset, textcoords="offset points", color=_colour(ear))
     levels_db = [level.level_db for one in visit for level in one.result.levels]
     levels_db += [db for one in visit if (db := one.result.threshold.level_db) is not None]
-    axes.set(title="Audiogram", ylabel=f"Threshold ({printable(visit[0].result.level_unit)})")
+    axes.set(title="Thresholds", ylabel=f"Threshold ({printable(visit[0].result.level_unit)})")
     axes.set_title(
         "○ right, x left, < > bone, * needs review, ? inconclusive",
         loc="right",

@@ -8,7 +8,7 @@ import numpy as np
 from abr_edge.levels import level_key
 from abr_edge.results import Analysis, Decision, Level, Status, Threshold, Wave
 from abr_edge.review.labels import LabelledLevel, labelled_levels
-from abr_edge.review.traces import level_traces, measure
+from abr_edge.review.traces import level_traces, measure, measure_between
 from abr_edge.series import NO_RESPONSE, WAVES, Series, Waveform
 
 # A label this near the model's mark is that mark, accepted and written to three decimals.
@@ -59,6 +59,8 @@ def _level(analysis: Analysis, level: Level, label: LabelledLevel, trace: Wavefo
         if latency_ms is None:
             if name in kept and _fits(name, kept[name], label):
                 waves[name] = kept[name]
+        elif name in label.troughs_ms:
+            waves[name] = measure_between(trace, latency_ms, label.troughs_ms[name])
         elif own and abs(own.latency_ms - latency_ms) <= _SAME_MARK_MS:
             waves[name] = own
         else:

@@ -3,8 +3,8 @@
 import math
 import statistics
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from abr_edge.batch import read
@@ -20,11 +20,12 @@ class LabelledLevel:
     level_db: float
     present: bool | None
     latencies_ms: dict[str, float]
+    troughs_ms: dict[str, float] = field(default_factory=dict)
 
 
 def is_present(series: Series, waveform: Waveform, key_wave: str) -> bool | None:
     """Its own label; failing that, what the threshold or a mark implies."""
-    if waveform.present is not None:
+    if waveform.present is not None or waveform.inconclusive:
         return waveform.present
     if series.threshold_db is not None:
         return waveform.level_db >= series.threshold_db
@@ -48,14 +49,23 @@ def labelled_levels(series: Series, key_wave: str) -> list[LabelledLevel]:
     levels = []
     for level_db, waveforms in sorted(repeats.items(), key=lambda item: -item[0]):
         calls = [c for w in waveforms if (c := is_present(series, w, key_wave)) is not None]
-        latencies_ms = {
-            wave: statistics.fmean(marks)
-            for wave in WAVES
-            if (marks := [w.latencies_ms[wave] for w in waveforms if wave in w.latencies_ms])
-        }
-        present = 2 * sum(calls) >= len(calls) if calls else None
-        levels.append(LabelledLevel(level_db, present, latencies_ms))
+        levels.append(
+            LabelledLevel(
+                level_db=level_db,
+                present=2 * sum(calls) >= len(calls) if calls else None,
+                latencies_ms=_mean_times([w.latencies_ms for w in waveforms]),
+                troughs_ms=_mean_times([w.troughs_ms for w in waveforms]),
+            )
+        )
     return levels
+
+
+def _mean_times(repeats: Sequence[Mapping[str, float]]) -> dict[str, float]:
+    return {
+        wave: statistics.fmean(marks)
+        for wave in WAVES
+        if (marks := [times_ms[wave] for times_ms in repeats if wave in times_ms])
+    }
 
 
 def check_species(recordings: Iterable[Series], species: str) -> None:

@@ -54,3 +54,11 @@ def measure(trace: Waveform, latency_ms: float, trough_within_ms: float) -> Wave
     return Wave(
         latency_ms, amplitude_uv, trace.start_ms + (peak + int(following.argmin())) / per_ms
     )
+
+
+def measure_between(trace: Waveform, latency_ms: float, trough_ms: float) -> Wave:
+    """A mark whose trough a person has placed."""
+    peak, trough = (
+        trace.samples[np.abs(trace.times_ms - ms).argmin()] for ms in (latency_ms, trough_ms)
+    )
+    return Wave(latency_ms, None if trace.unit == "arbitrary" else float(peak - trough), trough_ms)

@@ -1,6 +1,7 @@
 import csv
 import itertools
 import math
+import re
 import xml.etree.ElementTree as ET
 
 import pytest
@@ -36,13 +37,35 @@ def test_without_ties_p_is_the_share_of_relabellings_as_extreme():
     assert (test.candidate, test.median_db, test.control_median_db) == (True, 65, 27.5)
 
 
-def test_with_ties_p_is_the_corrected_normal_approximation():
-    values, controls = [20, 20, 25, 30], [30, 30, 40, NO_RESPONSE, NO_RESPONSE]
+@pytest.mark.parametrize(
+    ("values", "controls"),
+    [
+        ([20, 20, 25, 30], [30, 30, 40, NO_RESPONSE, NO_RESPONSE]),
+        ([25, 30, 30, 30, 30, 35, 60], [25, 30]),
+    ],
+)
+def test_with_ties_p_is_the_share_of_relabellings_too(values, controls):
     (test,) = comparisons(thresholds(ko=values, wt=controls), "wt")
-    # U is 1, against a mean of 10. The ties, of 2, 3 and 2, give sum(t^3 - t) = 36.
-    deviation = math.sqrt(4 * 5 / 12 * (10 - 36 / (9 * 8)))
-    assert test.p_value == pytest.approx(math.erfc((9 - 0.5) / deviation / math.sqrt(2)))
-    assert test.cliffs_delta == pytest.approx(cliffs_delta(values, controls)) == -0.9
+    pool = values + controls
+    deltas = [
+        cliffs_delta([pool[at] for at in part], [x for at, x in enumerate(pool) if at not in part])
+        for part in itertools.combinations(range(len(pool)), len(values))
+    ]
+    assert test.cliffs_delta == pytest.approx(cliffs_delta(values, controls))
+    as_far = sum(abs(delta) > abs(test.cliffs_delta) - 1e-9 for delta in deltas)
+    assert test.p_value == pytest.approx(as_far / len(deltas))
+
+
+def test_three_against_three_cannot_be_significant():
+    (test,) = comparisons(thresholds(ko=[25] * 3, wt=[20] * 3), "wt")
+    assert (test.p_value, test.candidate) == (pytest.approx(0.1), False)
+
+
+def test_very_large_groups_get_the_normal_approximation():
+    (test,) = comparisons(thresholds(ko=[20] * 180 + [25] * 220, wt=[20, 25] * 200), "wt")
+    # U is 4000 over its mean. With two values, the variance is that of a 2 by 2 table.
+    deviation = math.sqrt(400 * 400 * 380 * 420 / 799 / 4)
+    assert test.p_value == pytest.approx(math.erfc(3999.5 / deviation / math.sqrt(2)))
 
 
 def test_p_is_adjusted_over_all_stimuli():
@@ -154,3 +177,31 @@ def test_air_is_never_compared_with_bone_and_other_differences_are_said(save, cl
     assert compared("transducer", "insert", "bone")[0] == 2
     status, _, err = compared("stimulus_rate_hz", "21", "91")
     assert status == 0 and "differ in stimulus_rate_hz" in err
+
+
+def test_any_condition_or_column_can_make_the_groups(save, cli):
+    found = [
+        drawn.changed(mouse(name, hears_db, conditions={"day": day}), extra={"Genotype": name[0]})
+        for name, after_db in (("w0", 20), ("k0", 60))
+        for day, hears_db in (("baseline", 20), ("14", after_db))
+    ]
+    command = ["cohort", save(as_table(found)), "--group-by"]
+
+    def deltas(*flags):
+        return re.findall(r"^(.+?)  .*([-+]\d\.\d\d)", cli(*command, *flags)[1], re.MULTILINE)
+
+    assert deltas("day") == [("14", "+0.50")]
+    assert deltas("genotype", "--control", "w") == [("k", "+1.00"), ("k", "+0.00")]
+    table = save("subject,group\nw0,WT\nk0,KO\n", "groups.csv")
+    both = deltas("day", "--groups", table, "--control", "WT, baseline")
+    assert dict(both) == {"WT, 14": "+0.00", "KO, baseline": "+0.00", "KO, 14": "+1.00"}
+    assert "the recordings have: day, genotype" in cli(*command, "sex")[2]
+
+
+def test_a_review_beside_its_recording_is_taken_in_its_place(save, cli, tmp_path):
+    save(as_table([mouse("w0", 20), mouse("k0", 30)]), "study/mice.csv")
+    save(as_table([mouse("k0", 30, threshold_db=70, reviewed=True)]), "study/k0-reviewed.csv")
+    groups = save(lines(GROUPS), "groups.csv")
+    assert cli("cohort", tmp_path / "study", "--groups", groups, "-o", tmp_path / "out")[0] == 0
+    row = rows_of(tmp_path / "out/thresholds.csv")[-1]
+    assert (row["threshold_db"], row["series"], row["decided_by"]) == ("70", "1", "review")

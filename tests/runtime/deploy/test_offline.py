@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import shlex
 import shutil
 import subprocess
 import sys
@@ -11,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from abr_edge.cli import main
-from tests import recorders
+from tests import apps, recorders
 
 ROOT = Path(__file__).parents[3]
 
@@ -35,8 +36,13 @@ def install(folder, home):
 
 
 def test_the_linux_folder_installs_and_makes_a_report(folder, save, tmp_path):
+    (tmp_path / "Desktop").mkdir()
     done = install(folder, tmp_path)
     assert done.returncode == 0 and "passed" in done.stdout, done.stderr
+    entry = (tmp_path / "Desktop/abr-edge.desktop").read_text().splitlines()
+    command = shlex.split(next(line[5:] for line in entry if line.startswith("Exec=")))
+    with apps.running([*command, "--no-browser"], env={"HOME": str(tmp_path)}) as app:
+        assert app.request("GET", "")[0] == 200
     done = bare(
         tmp_path / "abr-edge/bin/abr-edge", "selftest", "--model", "human-licensed", home=tmp_path
     )

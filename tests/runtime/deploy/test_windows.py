@@ -5,7 +5,7 @@ import json
 import pytest
 
 from abr_edge.formats.table_writer import as_table
-from tests import recorders
+from tests import apps, recorders
 
 
 def without_machine(document):
@@ -44,3 +44,11 @@ def test_windows_writes_a_report(windows_install, save, tmp_path):
     done = windows_install.run("report", "ear.xlsx", cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     assert "Zebedee" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_the_app_starts_from_its_launcher_and_answers(windows_install):
+    command = ["wine", windows_install.folder / "abr-edge app.exe", "--no-browser"]
+    with apps.running(command, env=windows_install.environment) as app:
+        data = app.give({"Zoë/ear.csv": as_table([recorders.ear("Zebedee")]).encode()})
+        assert [series["subject"] for series in data["series"]] == ["Zebedee"]
+        assert b"Zebedee" in app.request("GET", "")[1]

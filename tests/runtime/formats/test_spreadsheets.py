@@ -236,3 +236,8 @@ def test_a_damaged_first_time_is_refused(layout, row, column, damage, read):
     rows[row][column] = damage
     with pytest.raises(InputError, match=r"no time|column"):
         read(lines(rows))
+
+
+def test_a_row_of_only_missing_values_is_passed_over(read):
+    (series,) = read(lines([*time_down_rows(EAR), ["NA"] * 5], ";"), unit="uV")
+    assert_same_waveforms(series, EAR)

@@ -1,10 +1,11 @@
-"""The report in headless Chromium. Every test also fails on a request or a script error."""
+"""The report in headless Chromium."""
 
-import csv
 import dataclasses
 import json
 import re
+import time
 import xml.etree.ElementTree as ET
+from datetime import datetime
 
 import pytest
 
@@ -12,6 +13,7 @@ import abr_edge
 from abr_edge.formats.table_writer import as_table
 from abr_edge.review.labels import has_labels
 from tests import drawn
+from tests.pages import centre, drag, measures, outcomes, press, rows_of, sign_as
 from tests.recorders import ear
 
 playwright = pytest.importorskip("playwright.sync_api")
@@ -23,92 +25,31 @@ SECOND = dataclasses.replace(drawn.draw(seed=1), subject=FORMULA, ear="left")
 WAVE_III_MS = drawn.wave_v_ms(80) - 1.9
 
 
-@pytest.fixture(scope="module")
-def browser(tool):
-    path = tool("chromium")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=path)
-
-
-@pytest.fixture
-def context(browser):
-    faults = []
-    context = browser.new_context(viewport={"width": 1400, "height": 1000})
-    context.set_default_timeout(20_000)
-    context.on("weberror", lambda error: faults.append(error.error))
-    context.on("console", lambda message: faults.append(message.text))  # such as a blocked load
-    context.on("request", lambda r: r.is_navigation_request() or faults.append(r.url))
-    context.on("dialog", lambda dialog: dialog.accept())
-    yield context
-    context.close()
-    assert not [fault for fault in faults if not str(fault).startswith(("data:", "blob:"))]
-
-
-@pytest.fixture
-def open_report(context, cli):
-    def open_page(*paths):
-        report = paths[0].with_suffix(".html")
-        cli("report", *paths, "-o", report)
-        page = context.new_page()
-        page.goto(report.as_uri())
-        return page
-
-    return open_page
-
-
 @pytest.fixture
 def page(open_report, save):
-    return open_report(save(as_table([SECOND, FIRST]), "ears.csv"))
-
-
-@pytest.fixture
-def download(tmp_path):
-    def fetch(page, action):
-        with page.expect_download() as started:
-            action()
-        started.value.save_as(path := tmp_path / started.value.suggested_filename)
-        return path
-
-    return fetch
-
-
-def press(page, keys):
-    for key in keys.split():
-        page.keyboard.press(key)
-
-
-def centre(page, wave, level=0):
-    box = page.locator(f'#sheet .mark[data-level="{level}"][data-wave="{wave}"]').bounding_box()
-    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-
-
-def measures(page):
-    heading, *rows = (row.split("\t") for row in page.locator("#sheet tr").all_inner_texts())
-    return [dict(zip(heading, row, strict=True)) for row in rows]
-
-
-def rows_of(text):
-    return list(csv.DictReader(text.removeprefix("\ufeff").splitlines()))
+    page = open_report(save(as_table([SECOND, FIRST]), "ears.csv"))
+    sign_as(page, "Ann")
+    return page
 
 
 def test_a_review_comes_back_whole(page, open_report, download, analyzer):
     before, target = measures(page), centre(page, "III")
     press(page, "3 Delete")
-    page.mouse.move(*centre(page, "V"))
-    page.mouse.down()
-    page.mouse.move(target[0] + 4, target[1], steps=5)
-    page.mouse.up()
+    drag(page, centre(page, "V"), (target[0] + 4, target[1]))
     page.select_option("#threshold", "50")
     edited = measures(page)
     assert float(edited[0]["V ms"]) == pytest.approx(WAVE_III_MS, abs=0.08)
     assert edited[0]["III ms"] == "" and edited[0]["V µV"] != before[0]["V µV"]
-    assert [row["Response"] for row in edited] == ["yes"] * 4 + ["no"] * 5
+    assert outcomes(page) == "RRRRAAAAA"
 
-    saved = download(page, lambda: press(page, "Control+s"))
+    saved = download(page, lambda: press(page, "a Control+s"))
     untouched, reviewed = abr_edge.read(saved)
     assert (untouched.subject, reviewed.subject) == (FORMULA, MARKUP)
     assert rows_of(saved.read_text("utf-8"))[0]["subject"] == f"'{FORMULA}"
-    assert (reviewed.reviewed, reviewed.threshold_db) == (True, 50)
+    assert (reviewed.reviewed, reviewed.threshold_db, reviewed.reviewed_by) == (True, 50, "Ann")
+    assert abs(datetime.fromisoformat(reviewed.reviewed_at).timestamp() - time.time()) < 3600
+    whose = [(w.extra["review_placed"], w.extra["review_accepted"]) for w in reviewed.waveforms]
+    assert whose[:2] == [("V", "I"), ("", "I III V")]
     top, model = reviewed.waveforms[0], analyzer.analyze(FIRST)
     at = round(top.latencies_ms["V"] * 20)
     assert top.samples[at] == top.samples[at - 2 : at + 3].max()  # it snapped
@@ -120,7 +61,7 @@ def test_a_review_comes_back_whole(page, open_report, download, analyzer):
     again = open_report(saved)
     again.click("#list button:has-text('script')")
     assert measures(again) == edited
-    expect(again.locator("#sheet .verdict")).to_contain_text(re.compile("50 dB.*Reviewed"))
+    expect(again.locator("#sheet .verdict")).to_contain_text(re.compile("50 dB.*Reviewed by Ann"))
     second = download(again, lambda: again.click("#save"))
     assert second != saved and second.read_bytes() == saved.read_bytes()
 
@@ -128,7 +69,7 @@ def test_a_review_comes_back_whole(page, open_report, download, analyzer):
 def test_only_what_was_reviewed_is_a_label(open_report, save, download, cli):
     page = open_report(save(as_table([ear(name, species="mouse") for name in "AB"])))
     page.click("#list button:has(strong:text-is('B'))")
-    press(page, "ArrowDown t")
+    press(page, "ArrowDown t a B o Enter")
     saved = download(page, lambda: page.click("#save"))
     assert [has_labels(series, "I") for series in abr_edge.read(saved)] == [False, True]
     status, out, err = cli("evaluate", saved, "--json")
@@ -148,7 +89,10 @@ def test_only_what_was_reviewed_is_a_label(open_report, save, download, cli):
 
 
 def test_the_pages_spreadsheet_is_the_commands(page, download, cli):
-    press(page, "ArrowLeft ArrowDown Shift+ArrowRight ArrowDown t j n")
+    press(
+        page,
+        "ArrowLeft d Shift+ArrowLeft d ArrowDown Shift+ArrowRight ArrowDown t ArrowDown u a n a",
+    )
     own = rows_of(download(page, lambda: page.click("#export")).read_text("utf-8"))
     saved = download(page, lambda: page.click("#save"))
     commands = rows_of(cli("analyze", saved, "--csv", "--use-labels")[1])
@@ -165,25 +109,48 @@ def test_an_inconclusive_level_is_no_absence(open_report, save, download, cli):
     """Levels 80 to 40 respond, 30 is lost in noise, and only 0 is absent."""
     path = save(as_table([drawn.with_a_gap()]), "gap.csv")
     page = open_report(path)
-    assert [row["Response"] for row in measures(page)] == ["yes"] * 5 + ["?", "no"]
+    assert outcomes(page) == "RRRRRIA"
     expect(page.locator("#sheet .verdict")).to_contain_text("≤ 40 and > 0 dB")
     own = rows_of(download(page, lambda: page.click("#export")).read_text("utf-8"))
     for ours, theirs in zip(own, rows_of(cli("analyze", path, "--csv")[1]), strict=True):
         for column in ("absent_db", "decision", "reasons", "likely_wave_v_ms"):
             assert ours[column] == theirs[column], column
+    assert page.locator("#sheet .likely").count() == sum(
+        bool(row["likely_wave_v_ms"]) for row in own
+    )
+    expect(page.locator("#sheet .charts")).to_contain_text(f"at 30 dB: {own[5]['reasons']}")
+    sign_as(page, "Ann")
+    press(page, "a")
+    accepted = rows_of(
+        cli("analyze", download(page, lambda: page.click("#save")), "--csv", "--use-labels")[1]
+    )
+    assert [(row["decision"], row["absent_db"]) for row in accepted][5] == ("inconclusive", "0")
     page.select_option("#threshold", "60")
     expect(page.locator("#sheet .verdict")).to_contain_text("60 dB (absent at 50 dB)")
 
 
 def test_every_edit_has_a_key_and_an_undo(page):
     states = [measures(page)]
-    for keys in ("ArrowLeft", "Shift+ArrowRight", "Delete", "Enter", "ArrowDown t", "n"):
+    for keys in (
+        "ArrowLeft",
+        "Shift+ArrowRight",
+        "Delete",
+        "Enter",
+        "d Shift+ArrowLeft d",
+        "ArrowDown t",
+        "u",
+        "r",
+        "x",
+        "v",
+        "v n",
+    ):
         press(page, keys)
         states.append(measures(page))
         assert states[-1] != states[-2], keys
     stepped = [float(state[0]["V ms"]) for state in states[:3]]
     assert stepped[1] < stepped[0] - 0.2 and stepped[2] == pytest.approx(stepped[1] + 0.05)
-    assert {(row["Response"], row["V ms"]) for row in states[-1]} == {("no", "")}
+    assert {(row["Outcome"], row["V ms"]) for row in states[-1]} == {("Absent", "")}
+    press(page, "Control+z")
     for state in states[-2::-1]:
         press(page, "Control+z")
         assert measures(page) == state
@@ -200,18 +167,91 @@ def test_a_double_click_adds_a_mark_and_a_contradiction_is_shown(page):
     expect(page.get_by_role("alert")).to_contain_text("out of order")
 
 
-def test_unsaved_edits_outlive_the_tab(page, context):
-    press(page, "Delete ArrowDown t")
-    edited, address = measures(page), page.url
-    page.reload()
-    assert measures(page) == edited
-    page.close()
-    page = context.new_page()
-    page.goto(address)
-    assert measures(page) == edited
-    expect(page.locator("#saved")).to_contain_text("Unsaved changes in 1 series")
-    page.click("#reset")
-    assert measures(page) != edited
+def test_a_levels_outcome_moves_the_threshold_but_never_past_an_absent_level(page):
+    verdict = page.locator("#sheet .verdict")
+    press(page, "ArrowDown " * 5 + "u")
+    expect(verdict).to_contain_text("Threshold 40 dB (absent at 20 dB)")
+    press(page, "ArrowDown ArrowDown r")
+    assert outcomes(page) == "RRRRRIARA"
+    expect(verdict).to_contain_text("Threshold 40 dB")
+    expect(page.get_by_role("alert")).to_contain_text("10 dB has a response")
+
+
+def test_a_moved_trough_is_measured_and_saved(page, download, cli):
+    x, y = centre(page, "V", kind="trough")
+    page.keyboard.down("Shift")
+    drag(page, (x, y), (x + 30, y))
+    page.keyboard.up("Shift")
+    shown_uv = float(measures(page)[0]["V µV"])
+    saved = download(page, lambda: press(page, "a Control+s"))
+    found = json.loads(cli("analyze", saved, "--json", "--use-labels")[1])["series"][1]
+    wave, top = found["levels"][0]["waves"]["V"], FIRST.waveforms[0].samples
+    assert wave["trough_ms"] > drawn.wave_v_ms(80) + 2.2
+    drop_uv = top[round(20 * wave["latency_ms"])] - top[round(20 * wave["trough_ms"])]
+    assert (wave["amplitude_uv"], shown_uv) == pytest.approx((drop_uv, drop_uv), rel=5e-3)
+
+
+def test_an_inverted_series_gets_the_models_marks_and_is_saved_upright(open_report, save, download):
+    upright = measures(open_report(save(as_table([SECOND]), "upright.csv")))
+    page = open_report(save(as_table([SECOND.inverted()]), "swapped.csv"))
+    assert measures(page) != upright
+    press(page, "v")
+    assert measures(page) == upright
+    (series,) = abr_edge.read(download(page, lambda: press(page, "a B o Enter Control+s")))
+    assert series.reviewed and (series.waveforms[0].samples == SECOND.waveforms[0].samples).all()
+
+
+def test_replicates_and_polarities_are_drawn_on_a_fixed_scale(open_report, save):
+    runs = [
+        drawn.changed(drawn.draw(seed=seed), extra={"Polarity": polarity})
+        for seed, polarity in enumerate(["rarefaction", "condensation"] * 2)
+    ]
+    both = dataclasses.replace(FIRST, waveforms=[w for run in runs for w in run.waveforms])
+    half = drawn.changed(dataclasses.replace(both, subject="half"), lambda samples: samples / 2)
+    page = open_report(save(as_table([both, half])))
+
+    def height():
+        return page.locator(".stack .chosen").evaluate("path => path.getBBox().height")
+
+    full = height()
+    press(page, "j")
+    assert height() == pytest.approx(full / 2, rel=0.02)
+    press(page, "+")
+    assert height() == pytest.approx(full, rel=0.02) and page.input_value("#scale") == "50"
+    for replicates, polarities in ((36, 0), (0, 0), (0, 18)):
+        assert page.locator(".stack .replicate").count() == replicates
+        assert page.locator(".stack .polarity").count() == polarities
+        press(page, "o")
+    top = measures(page)[0]
+    assert float(top["V/noise"]) == pytest.approx(float(top["V µV"]) / float(top["Noise µV"]), 0.05)
+
+
+def test_keys_do_not_change_a_menu_that_has_the_focus(page):
+    page.select_option("#threshold", "40")
+    page.focus("#threshold")
+    press(page, "5 7 ArrowDown End")
+    assert page.input_value("#threshold") == "40"
+    expect(page.locator("#spoken")).to_contain_text("70 dB, response, Wave V")
+
+
+def test_keys_work_in_a_russian_layout(page):
+    def type_at(code, letter, **held):
+        event = {"key": chr(letter), "code": code, "bubbles": True, **held}
+        page.dispatch_event("#sheet", "keydown", event)
+
+    before = outcomes(page)
+    type_at("KeyN", 0x442)
+    assert outcomes(page) == "A" * 9
+    type_at("KeyZ", 0x44F, ctrlKey=True)
+    assert outcomes(page) == before
+
+
+@pytest.mark.parametrize(("scale", "norm_count"), [("nHL", 1), ("peSPL", 0)])
+def test_every_axis_of_levels_names_the_scale(scale, norm_count, open_report, save):
+    page = open_report(save(as_table([dataclasses.replace(FIRST, level_scale=scale)])))
+    texts = page.locator("#sheet svg text").all_text_contents()
+    assert {text for text in texts if "dB" in text} == {f"dB {scale}", f"Level (dB {scale})"}
+    assert page.locator("#sheet .norm").count() == norm_count
 
 
 def test_doubts_come_first_and_names_stay_text(page):
@@ -228,7 +268,7 @@ def test_a_sheet_has_every_figure_in_its_ears_colour(page, analyzer):
         "Growth",
         "Overlay",
         "Level",
-        "Audiogram",
+        "Thresholds",
     ]
     assert page.locator("#sheet .norm").count() == 1
     expect(page.locator("#sheet footer")).to_contain_text(analyzer.sha256[:12])

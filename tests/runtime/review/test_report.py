@@ -7,8 +7,8 @@ import xml.etree.ElementTree as ET
 import pytest
 
 from abr_edge import NO_RESPONSE
-from abr_edge.cli.commands import report
 from abr_edge.formats.table_writer import as_table
+from abr_edge.review import page_data
 from tests import drawn
 from tests.recorders import ear
 
@@ -38,7 +38,7 @@ def test_a_figure_names_its_series_as_text_and_its_limits(save, cli, tmp_path):
 
 
 def test_too_large_a_report_is_refused(save, cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(report, "_MOST_SAMPLES", 2000)
+    monkeypatch.setattr(page_data, "MOST_SAMPLES", 2000)
     status, _, err = cli("report", save(as_table([HUMAN])), "-o", tmp_path / "r.html")
     assert status == 2 and "make several" in err and not (tmp_path / "r.html").exists()
 

@@ -1,14 +1,16 @@
 """Compare the thresholds of groups of subjects with those of a control group."""
 
 import argparse
+from collections.abc import Iterable
 from pathlib import Path
 
 from abr_edge.cli import flags, terminal
 from abr_edge.cli.inputs import Inputs, add_analysis_arguments
-from abr_edge.cohort.groups import read_groups
+from abr_edge.cohort.groups import Groups, by_condition, read_groups
 from abr_edge.cohort.thresholds import gather
 from abr_edge.errors import InputError, require_extra
 from abr_edge.output.files import write_files
+from abr_edge.results import Analysis
 from abr_edge.review.labelled import with_labels
 
 _TABLES = ("thresholds.csv", "audiograms.csv", "comparisons.csv")
@@ -18,9 +20,14 @@ _FIGURES = ("audiograms", "volcano")
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_analysis_arguments(parser)
     parser.add_argument(
-        "--groups", type=Path, required=True, metavar="TABLE", help="with columns subject and group"
+        "--groups", type=Path, metavar="TABLE", help="with columns subject and group"
     )
-    parser.add_argument("--control", metavar="GROUP", help="(default: control, wildtype or WT)")
+    parser.add_argument(
+        "--group-by", metavar="CONDITION", help="a condition or column, such as timepoint or ear"
+    )
+    parser.add_argument(
+        "--control", metavar="GROUP", help="(default: control, wildtype, WT or baseline)"
+    )
     parser.add_argument(
         "--ignore-labels", action="store_true", help="use the model's thresholds even if reviewed"
     )
@@ -33,12 +40,12 @@ def run(args: argparse.Namespace) -> int:
     require_extra("report", "cohort", "scipy", "matplotlib")
     from abr_edge.cohort import comparison, tables
 
-    inputs, groups = Inputs(args), read_groups(args.groups, args.encoding)
-    control = groups.control(args.control)
+    inputs = Inputs(args)
     names = [*_TABLES, *(f"{name}.{args.format}" for name in _FIGURES)]
     for name in names if args.output else ():
-        inputs.check_target(args.output / name, args.groups)
-    analyses = inputs.analyses()
+        inputs.check_target(args.output / name, *filter(None, [args.groups]))
+    analyses, groups = _grouped(args, inputs.analyses())
+    control = groups.control(args.control)
     cohort = gather(analyses if args.ignore_labels else map(with_labels, analyses), groups)
     inputs.tell_assumptions()
     for note in cohort.notes:
@@ -46,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
     points = comparison.summaries(cohort.thresholds)
     if not (tests := comparison.comparisons(cohort.thresholds, control)):
         raise InputError(
-            f"{args.groups}: {control} and the other groups have no stimulus with thresholds in "
+            f"{groups.path}: {control} and the other groups have no stimulus with thresholds in "
             "both; check the subjects' names"
         )
     if args.output:
@@ -61,3 +68,15 @@ def run(args: argparse.Namespace) -> int:
     print(tables.as_text(tests), end="")
     print(f"Model: {cohort.species} {cohort.model_sha256[:12]}. Not clinically validated.")
     return inputs.status
+
+
+def _grouped(
+    args: argparse.Namespace, analyses: Iterable[Analysis]
+) -> tuple[Iterable[Analysis], Groups]:
+    table = read_groups(args.groups, args.encoding) if args.groups else None
+    if args.group_by:
+        analyses = list(analyses)
+        return analyses, by_condition(args.group_by, (one.series for one in analyses), table)
+    if not table:
+        raise InputError("no groups are given; add --groups TABLE or --group-by CONDITION")
+    return analyses, table

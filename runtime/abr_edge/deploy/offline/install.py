@@ -3,14 +3,16 @@
 python install.py [FOLDER]
 
 It checks every file, then makes an environment of its own in FOLDER (default: abr-edge, in your
-home folder). To uninstall, delete that folder.
+home folder). To uninstall, delete that folder and the launchers that it names.
 """
 
 # This file is copied into the offline folder, so it may use only the standard library.
 import argparse
+import contextlib
 import hashlib
 import json
 import os
+import re
 import subprocess
 import sys
 import sysconfig
@@ -42,6 +44,34 @@ def check_python(platform: str, versions: "list[str]") -> None:
         )
 
 
+def write_launchers(folder: Path, programs: Path) -> "list[Path]":
+    """In the folder, and on the desktop and in the menu where there is one."""
+    home = Path.home()
+    if os.name == "nt":  # pip's launcher names its Python in full, so a copy works anywhere
+        name, content = "abr-edge app.exe", (programs / "abr-edge-app.exe").read_bytes()
+        menu = home / "AppData/Roaming/Microsoft/Windows/Start Menu/Programs"
+    else:
+        name, content = "abr-edge.desktop", desktop_entry(programs / "abr-edge-app").encode()
+        menu = home / ".local/share/applications"
+    written = []
+    for place in (folder, home / "Desktop", menu):
+        with contextlib.suppress(OSError):
+            (place / name).write_bytes(content)
+            (place / name).chmod(0o755)
+            written.append(place / name)
+    return written
+
+
+def desktop_entry(program: Path) -> str:
+    """The Desktop Entry Specification escapes an argument, and then the whole line."""
+    argument = re.sub(r'(["`$\\])', r"\\\1", str(program))
+    command = argument.replace("\\", "\\\\").replace("%", "%%")
+    return (
+        "[Desktop Entry]\nType=Application\nName=abr-edge\nComment=Review ABR recordings\n"
+        f'Exec="{command}"\nTerminal=false\nCategories=Science;\n'
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", nargs="?", type=Path, default=Path.home() / "abr-edge")
@@ -62,7 +92,10 @@ def main() -> None:
         subprocess.run([str(programs / "abr-edge"), "selftest"], check=True)
     except (OSError, subprocess.CalledProcessError) as error:
         sys.exit(f"The installation failed: {error}")
-    print(f'Installed. Try:\n  "{programs / "abr-edge"}" report RECORDINGS -o report.html')
+    print("Installed. To start the app, double-click one of:")
+    for launcher in write_launchers(folder, programs):
+        print(f"  {launcher}")
+    print(f'The command is "{programs / "abr-edge"}".')
 
 
 if __name__ == "__main__":

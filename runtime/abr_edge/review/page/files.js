@@ -27,31 +27,53 @@ function csvFile(rows) {
 
 const thresholdLabel = ({ status, level_db }) => (status === "no_response" ? "NR" : level_db);
 
-/** Only a reviewed series gets new labels: the model's unchecked values must never pass for them. */
+const byWave = (column, value) => Object.fromEntries(WAVES.map((name) => [column(name), value(name)]));
+
+/** What the reviewer accepted at one level, and which of its marks a person placed. */
+function labelCells(state, at, { waves, decision }) {
+  const names = Object.keys(waves);
+  return {
+    threshold_db: thresholdLabel(state.threshold),
+    present: decision === "inconclusive" ? null : decision === "response",
+    ...byWave((name) => waveColumn(name, "ms"), (name) => waves[name]?.latency_ms),
+    ...byWave((name) => `review_trough_${name.toLowerCase()}_ms`, (name) => state.troughs[at][name]),
+    reviewed: 1,
+    reviewed_by: state.by,
+    reviewed_at: state.at,
+    review_inconclusive: decision === "inconclusive" || null,
+    review_placed: names.filter((name) => state.placed[at].includes(name)).join(" "),
+    review_accepted: names.filter((name) => !state.placed[at].includes(name)).join(" "),
+  };
+}
+
+/** Only an accepted series gets new labels. Other edits are kept apart as a draft, which nothing reads as labels. */
 function tableRows(series) {
   const state = stateOf(series);
   const levels = measuredLevels(series, state);
-  const byWave = (prefix, latency) => Object.fromEntries(WAVES.map((name) => [prefix + waveColumn(name, "ms"), latency(name)]));
-  return series.rows.map((row) => {
-    const { level, waves, present } = levels[row.level];
-    const labels = isReviewed(series) && {
-      threshold_db: thresholdLabel(state.threshold),
-      present,
-      ...byWave("", (name) => waves[name]?.latency_ms),
-      reviewed: 1,
-    };
+  const isInverted = isReviewed(series) && state.inverted;
+  const model = series.findings[Number(isInverted)];
+  const conclusion = conclusionOf(series.patient);
+  return rowsOf(series).map((row, order) => {
+    const level = model.levels[row.level];
     const cells = {
       ...row.cells,
-      ...labels,
+      review_placed: row.cells.review_placed,
+      review_accepted: row.cells.review_accepted,
+      ...(isReviewed(series) && labelCells(state, row.level, levels[row.level])),
       species: modelOf(series).species,
-      model_threshold_status: series.threshold.status,
-      model_threshold_db: thresholdLabel(series.threshold),
+      model_threshold_status: model.threshold.status,
+      model_threshold_db: thresholdLabel(model.threshold),
       model_present: level.present,
-      ...byWave("model_", (name) => level.waves[name]?.latency_ms),
+      ...byWave((name) => `model_${waveColumn(name, "ms")}`, (name) => level.waves[name]?.latency_ms),
       model_sha256: series.model,
       model_decision: level.decision,
+      review_corrections: series.corrections || row.cells.review_corrections,
+      review_draft: order === 0 && isDraft(series) ? JSON.stringify(state) : null,
+      review_conclusion: order === 0 ? conclusion.text : null,
+      review_conclusion_by: order === 0 ? conclusion.by : null,
+      review_conclusion_at: order === 0 ? conclusion.at : null,
     };
-    return { cells, samples: unpack(row.samples, Float64Array) };
+    return { cells, samples: unpack(row.samples, Float64Array).map((value) => (isInverted ? -value : value)) };
   });
 }
 
@@ -60,9 +82,7 @@ function measureRows(series) {
   const state = stateOf(series);
   const { subject, session, ear, stimulus, source } = series;
   const { absent_db } = thresholdOf(series);
-  return measuredLevels(series, state).map(({ level, level_db, waves, decision, present }) => {
-    const undecided = decision === "inconclusive" && !isReviewed(series) ? level : { reasons: [], likely_waves: {} };
-    const likely = WAVES.map((name) => [`likely_${waveColumn(name, "ms")}`, undecided.likely_waves[name]?.latency_ms]);
+  return measuredLevels(series, state).map(({ level, level_db, waves, decision, likely, reasons }) => {
     const measures = [
       ...WAVES.flatMap((name) => [
         [waveColumn(name, "ms"), rounded(waves[name]?.latency_ms, 3)],
@@ -74,13 +94,13 @@ function measureRows(series) {
     const cells = {
       ...{ subject, session, ear, stimulus },
       ...{ threshold_status: state.threshold.status, threshold_db: state.threshold.level_db },
-      ...{ needs_review: needsReview(series), level_db, present: Boolean(present), probability: level.probability },
+      ...{ needs_review: needsReview(series) || isDraft(series), level_db, present: decision === "response", probability: level.probability },
       ...Object.fromEntries(measures),
       ...{ warnings: series.warnings.join(" | "), source, species: modelOf(series).species },
       ...{ decided_by: state.decided_by, model_sha256: series.model.slice(0, 12) },
-      ...{ absent_db, decision, p_value: level.p_value, noise_uv: level.noise_uv, reasons: undecided.reasons.join(" | ") },
-      ...Object.fromEntries(likely),
-      ...{ conditions: series.rows[0].cells.conditions, level_scale: series.level_scale, notes: series.notes.join(" | ") },
+      ...{ absent_db, decision, p_value: level.p_value, noise_uv: level.noise_uv, reasons: reasons.join(" | ") },
+      ...byWave((name) => `likely_${waveColumn(name, "ms")}`, (name) => likely[name]?.latency_ms),
+      ...{ conditions: rowsOf(series)[0].cells.conditions, level_scale: series.level_scale, notes: series.notes.join(" | ") },
     };
     return { cells };
   });
@@ -93,12 +113,14 @@ function download(blob, name) {
 }
 
 function reportName() {
+  const subjects = distinct(DATA.series.map((series) => series.subject));
+  if (DATA.batches) return (subjects.length === 1 && subjects[0]) || "report";
   return decodeURIComponent(location.pathname.split("/").pop()).replace(/\.html?$/i, "") || "report";
 }
 
 function saveReview() {
   download(csvFile(DATA.series.flatMap(tableRows)), `${reportName()}-reviewed.csv`);
-  for (const series of unsavedSeries()) keep(series, stateOf(series), true);
+  markSaved();
 }
 
 function saveMeasures() {

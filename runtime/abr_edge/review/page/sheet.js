@@ -1,17 +1,9 @@
 // One series as a sheet, on screen or on paper; and the summary that leads the printout.
 
-const DECIDERS = { model: "By the model, not reviewed", label: "From the file's label", review: "Reviewed" };
-const USUAL_INTERVALS = [["I", "III"], ["III", "V"], ["I", "V"]];
-
-const fixed = (value, digits) => (value === null || value === undefined ? "" : value.toFixed(digits));
-const significant = (value) => (value === null || value === undefined ? "" : value.toPrecision(3));
-const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
-const earText = ({ ear }) => (ear === "left" || ear === "right" ? `${sentence(ear)} ear` : ear);
-const joined = (...parts) => parts.filter(Boolean).join(" · ");
-const recordingText = (series) => joined(earText(series), stimulusText(series), ...series.condition_names);
+const asSentence = (message) => `${sentence(plainMessage(message))}.`;
 const tableRow = (tag, cells, attributes = {}) => html("tr", attributes, cells.map((cell) => html(tag, {}, cell)));
 
-/** `view` is {gain, norm}, and on screen also {level, wave, choose}. */
+/** `view` is that of stack.js, with {norm, choose}. */
 function sheetOf(series, view) {
   const levels = measuredLevels(series, stateOf(series));
   const norm = series.has_norms ? DATA.norms[view.norm] : null;
@@ -21,12 +13,12 @@ function sheetOf(series, view) {
     "section",
     { class: "sheet" },
     heading(series),
-    notes(series.warnings.map((warning) => `${sentence(warning)}.`), isReviewed(series)),
-    notes(series.notes.map((note) => `${sentence(note)}.`), true),
+    notes(series.warnings.map(asSentence), isReviewed(series)),
+    notes(series.notes.map(asSentence), true),
     html(
       "div",
       { class: "figures" },
-      figure(stackFigure(series, levels, view), "▼ model, ◆ person or file, • trough, ? inconclusive"),
+      figure(stackFigure(series, levels, view), stackKey(series, view)),
       html(
         "div",
         { class: "charts" },
@@ -34,9 +26,10 @@ function sheetOf(series, view) {
         figure(growthFigure(series, levels)),
         figure(overlayFigure(series), "louder is darker"),
         figure(mapFigure(series), "peaks are orange"),
-        figure(audiogramFigure(series, view.choose), "○ right, × left, < > bone, * needs review, ? inconclusive", { class: "wide" }),
+        figure(thresholdsFigure(visitOf(series), { unit: unitOf(series), current: series, choose: view.choose }), "○ right, × left, < > bone, * needs review, ? inconclusive", { class: "wide" }),
         // Here, so that one appearing during a drag does not move the waveforms.
         contradictions.length > 0 && html("figure", { class: "wide", role: "alert" }, notes(contradictions)),
+        html("figure", { class: "wide" }, notes(levelReasons(series, levels), true), series.calibrated && html("p", { class: "slopes" }, ratioText(series))),
       ),
     ),
     measuresTable(series, levels, view),
@@ -46,12 +39,11 @@ function sheetOf(series, view) {
 }
 
 function heading(series) {
-  const { decided_by } = stateOf(series);
+  const { decided_by, inverted } = stateOf(series);
   const threshold = thresholdOf(series);
   const absent = isTight(threshold) && html("span", { class: "soft" }, ` (absent at ${threshold.absent_db} dB)`);
   const models = decided_by !== "model" && `the model: ${thresholdText(series, series.threshold)}`;
-  const standing = needsReview(series) ? "doubtful" : isReviewed(series) ? "reviewed" : "soft";
-  const decider = needsReview(series) && decided_by === "model" ? "By the model" : DECIDERS[decided_by];
+  const standing = needsReview(series) || isDraft(series) ? "doubtful" : isReviewed(series) ? "reviewed" : "soft";
   return html(
     "header",
     {},
@@ -63,14 +55,14 @@ function heading(series) {
         "p",
         {},
         html("strong", { style: `color: ${colourOf(series)}` }, recordingText(series)),
-        html("span", { class: "soft" }, ` · ${modelOf(series).species} model`),
+        html("span", { class: "soft" }, ` · ${modelOf(series).species} model${inverted ? " · inverted" : ""}`),
       ),
     ),
     html(
       "div",
       { class: "verdict" },
       html("p", {}, html("span", { class: "soft" }, "Threshold "), html("strong", {}, thresholdText(series, threshold)), absent),
-      html("p", { class: standing }, joined(needsReview(series) && "Needs review", decider, models)),
+      html("p", { class: standing }, joined(needsReview(series) && "Needs review", standingText(series), models)),
     ),
   );
 }
@@ -92,22 +84,45 @@ function wavesShown(series, levels) {
   return WAVES.filter((name) => modelOf(series).waves.includes(name) || levels.some((row) => name in row.waves));
 }
 
+const latencyCell = ({ waves, likely }, name) => (likely[name] ? `(${fixed(likely[name].latency_ms, 2)})` : fixed(waves[name]?.latency_ms, 2));
+
+/** Why the model left levels inconclusive, unless the series' own warnings have said it. */
+function levelReasons(series, levels) {
+  const reasons = distinct(levels.flatMap((row) => row.reasons)).filter((reason) => !series.warnings.includes(reason));
+  const where = (reason) => levels.filter((row) => row.reasons.includes(reason)).map((row) => row.level_db);
+  return reasons.map((reason) => `Inconclusive at ${where(reason).join(", ")} ${unitOf(series)}: ${reason}.`);
+}
+
+// Two replicates differ by twice their average's RMS noise, and a normal's mean size is 0.8 of its RMS.
+const ratioText = (series) =>
+  `The ratio is Wave ${modelOf(series).key_wave}, from peak to trough, over the RMS noise. It is about 1.6 times the ratio to the mean gap between two replicates, so a rule made for that gap does not apply to it.`;
+
+function stackKey(series, { traces }) {
+  const lines = ["solid", "dashed", "dotted"];
+  const polarities = traces === "polarities" ? polaritiesOf(series) : [];
+  if (polarities.length) return polarities.map((polarity, order) => `${lines[order] ?? lines[0]}: ${polarity}`).join(", ");
+  const hasReplicates = traces !== "average" && rowsOf(series).length > series.levels.length;
+  return `▼ model, ◆ person, ▽ likely, • trough, [ threshold${hasReplicates ? ", thin: replicates" : ""}`;
+}
+
 function measuresTable(series, levels, view) {
   const names = wavesShown(series, levels);
   const columns = [
     [unitOf(series), (row) => row.level_db],
     ...(levels.some((row) => row.level.sweeps) ? [["Sweeps", (row) => row.level.sweeps]] : []),
-    ["Response", (row) => (row.present === null ? "?" : row.present ? "yes" : "no")],
+    ["Outcome", (row) => OUTCOMES[row.decision]],
     ["Probability", (row) => fixed(row.level.probability, 2)],
-    ...names.map((name) => [`${name} ms`, (row) => fixed(row.waves[name]?.latency_ms, 2)]),
+    ["p", (row) => (row.level.p_value < 0.001 ? "<0.001" : fixed(row.level.p_value, 3))],
+    ...names.map((name) => [`${name} ms`, (row) => latencyCell(row, name)]),
     ...USUAL_INTERVALS.map((pair) => [`${pair.join("–")} ms`, (row) => fixed(intervalMs(row.waves, pair), 2)]),
   ];
   if (series.calibrated) {
     columns.push(...names.map((name) => [`${name} µV`, (row) => significant(row.waves[name]?.amplitude_uv)]));
     columns.push(["V/I", (row) => fixed(amplitudeRatio(row.waves, ["I", "V"]), 2)]);
+    columns.push(["Noise µV", (row) => significant(row.level.noise_uv, 2)], [`${modelOf(series).key_wave}/noise`, (row) => fixed(row.ratio, 1)]);
   }
   const rows = levels.map((row, at) =>
-    tableRow("td", columns.map(([, cell]) => cell(row)), { class: at === view.level ? "chosen" : row.present === false ? "absent" : null }),
+    tableRow("td", columns.map(([, cell]) => cell(row)), { class: at === view.level ? "chosen" : row.decision === "absent" ? "absent" : null }),
   );
   return html("table", { class: "measures" }, html("thead", {}, tableRow("th", columns.map(([title]) => title))), html("tbody", {}, rows));
 }
@@ -127,11 +142,10 @@ function footer(models, source = "") {
 
 function summaryOf(chosen) {
   const rows = chosen.map((series) => {
-    const { decided_by } = stateOf(series);
     const ear = html("span", { style: `color: ${colourOf(series)}` }, series.ear);
     const doubts = needsReview(series) && html("span", { class: "doubtful" }, `Needs review: ${series.warnings.join("; ")}`);
     const name = joined(series.subject, series.session);
-    return tableRow("td", [name, ear, joined(stimulusText(series), ...series.condition_names), thresholdText(series, thresholdOf(series)), doubts || DECIDERS[decided_by]]);
+    return tableRow("td", [name, ear, joined(stimulusText(series), ...series.condition_names), thresholdText(series, thresholdOf(series)), [standingText(series), doubts && [html("br", {}), doubts]]]);
   });
   return html(
     "section",
