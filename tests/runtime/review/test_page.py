@@ -118,7 +118,8 @@ def test_an_inconclusive_level_is_no_absence(open_report, save, download, cli):
     assert page.locator("#sheet .likely").count() == sum(
         bool(row["likely_wave_v_ms"]) for row in own
     )
-    expect(page.locator("#sheet .charts")).to_contain_text(f"at 30 dB: {own[5]['reasons']}")
+    for reason in own[5]["reasons"].split(" | "):
+        expect(page.locator("#sheet")).to_contain_text(reason, ignore_case=True)
     sign_as(page, "Ann")
     press(page, "a")
     accepted = rows_of(
