@@ -38,6 +38,11 @@ _LIVE_COSTS = {
     "With Wang's rule: mean": lambda c: f"{c.mean_sweep['wang']:,}",
     "With Wang's rule: the worst case": lambda c: f"{c.worst_sweep['wang']:,}",
 }
+_PUSH_COSTS = {
+    "Instructions per push: mean": lambda c: f"{c.mean:,}",
+    "The worst case": lambda c: f"{c.worst:,}",
+    "The stream's RAM, bytes": lambda c: f"{c.ram:,}",
+}
 
 
 def write_derived_files(packs: Mapping[str, bytes]) -> None:
@@ -67,6 +72,8 @@ def measure_cortex_m(folder: Path, packs: Mapping[str, bytes]) -> None:
             live[model] = costs.measure_live(folder, pack)
     fill("costs", cost_table("Cortex-M4", _COSTS, plain))
     fill("live", cost_table("Live acquisition", _LIVE_COSTS, live))
+    pushes = {str(samples): cost for samples, cost in costs.measure_pushes(folder).items()}
+    fill("pushes", cost_table("Samples in a block", _PUSH_COSTS, pushes))
 
 
 def arm_linux_rows(folder: Path, packs: Mapping[str, bytes]) -> Iterator[list[str]]:

@@ -57,3 +57,9 @@ def footprint(image: Path) -> tuple[int, int]:
     """Bytes of flash and of RAM. The RAM includes the stack and the UART's buffers."""
     text, data, bss = map(int, run("arm-none-eabi-size", image).splitlines()[1].split()[:3])
     return text + data, data + bss
+
+
+def run_semihosted(program: Path, ns_per_instruction: int = 1) -> str:
+    """What it prints. Time that the board sleeps through is skipped."""
+    clock = f"shift={ns_per_instruction.bit_length() - 1},sleep=off"
+    return run(*_QEMU.split(), "-semihosting", "-icount", clock, "-kernel", program)

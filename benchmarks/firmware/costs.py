@@ -44,6 +44,15 @@ class LiveCosts:
     worst_sweep: dict[str, int]
 
 
+@dataclass(frozen=True)
+class PushCosts:
+    """Of a stream, for blocks of one size. The instructions are those of one push."""
+
+    ram: int
+    mean: int
+    worst: int
+
+
 def long_series() -> Series:
     """Long waveforms at a high rate, so that preprocessing is not flattered."""
     recorder = Recorder(sample_rate_hz=48_000, start_ms=0, end_ms=1024 / 48)
@@ -74,7 +83,7 @@ def measure_live(folder: Path, pack: bytes) -> LiveCosts:
     """The human preset has the longer window. Short levels have more looks for each sweep."""
     mean, worst, stack = {}, {}, 0
     for method in METHODS:
-        script, subject = LiveScript(pack), adult_subject(0, noise_uv=0.3)
+        script, subject = LiveScript(pack), adult_subject(0, noise_uv=0.8)
         short = {"alternating": True, "min_sweeps": 72, "max_sweeps": 100, "start_ms": -1}
         protocol = Protocol.preset("human", 320, 20_000, method=method, **short)
         script.search(protocol, [80, 0], partial(subject.sweeps, count=1), form="int16")
@@ -85,6 +94,19 @@ def measure_live(folder: Path, pack: bytes) -> LiveCosts:
         stack = max(stack, answers[-1].stack_bytes)
     more = np.subtract(board.footprint(folder / board.LIVE), board.footprint(folder / board.PLAIN))
     return LiveCosts(*more.tolist(), stack, mean, worst)
+
+
+def measure_pushes(folder: Path) -> dict[int, PushCosts]:
+    """By the samples in a block."""
+    rows = (line.split() for line in board.run_semihosted(folder / "push_cost").splitlines())
+    return {
+        int(samples): PushCosts(
+            ram=int(size),
+            mean=round(float(mean_ticks) * board.INSTRUCTIONS_PER_TICK),
+            worst=int(most_ticks) * board.INSTRUCTIONS_PER_TICK,
+        )
+        for samples, size, mean_ticks, most_ticks in rows
+    }
 
 
 def _waveform_macs(pack: bytes) -> int:

@@ -14,7 +14,7 @@ from abr_edge.formats.sweep_file import SweepFile
 from abr_edge.live.protocol import METHODS
 from abr_edge_models.simulator.sweeps import Subject
 from benchmarks.firmware import link, released_packs
-from benchmarks.live import recorded, simulated
+from benchmarks.live import faults, recorded, simulated
 from benchmarks.pages import fill, model_names, table
 
 MANY_RUNS, IMPOSTOR_RUNS, RUNS = 1000, 500, 100
@@ -72,6 +72,20 @@ def false_alarms(mice: Mice) -> Rows:
             f"Simulated: {name}",
             *(share(simulated.false_alarms(room, m, MANY_RUNS)) for m in METHODS),
         ]
+
+
+def muted_starts(mice: Mice) -> Rows:
+    yield ["Mouse", "Within 5 dB", "Wrong"]
+    for name, experts_db in recorded.EXPERTS_DB.items():
+        rng = np.random.default_rng(0)
+        runs = [faults.muted_start(mice[name], experts_db, rng) for _ in range(RUNS)]
+        yield [name, share(abs(o.error_db) <= 5 for o in runs), share(map(faults.is_wrong, runs))]
+
+
+def faulty_deliveries(mice: Mice) -> Rows:
+    yield ["Fault", *mice]
+    for delivery in faults.DELIVERIES:
+        yield [delivery, *(share(faults.heard(file, delivery, RUNS)) for file in mice.values())]
 
 
 def deaf_ears(_: Mice) -> Rows:
@@ -142,7 +156,8 @@ def main() -> None:
     if "ABR_EDGE_DATA" not in os.environ:
         sys.exit("set ABR_EDGE_DATA to the folder of recordings that holds sweeps/")
     mice = recorded.read_mice(Path(os.environ["ABR_EDGE_DATA"]))
-    trials = in_file_order, in_shuffled_orders, false_alarms, deaf_ears, hearing_ears, on_the_board
+    trials = in_file_order, in_shuffled_orders, false_alarms, muted_starts, faulty_deliveries
+    trials += deaf_ears, hearing_ears, on_the_board
     for trial in trials:
         fill(trial.__name__, table(*trial(mice)))
     fill("live_models", model_names(released_packs()))

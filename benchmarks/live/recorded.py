@@ -1,5 +1,6 @@
 """Trials on the real mouse sweeps of Wang et al. 2021."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -59,13 +60,14 @@ def on_the_board(folder: Path, file: SweepFile) -> tuple[float, int, list[board.
     return threshold_db, board.differences(answers, script.exchanges), answers
 
 
-def false_alarms(file: SweepFile, method: str, runs: int) -> list[bool]:
+def noise_runs(file: SweepFile, runs: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
     """Random signs cancel the response and keep the noise. The levels take turns."""
-    rng, protocol = np.random.default_rng(0), protocol_for(file, "mouse", method=method)
     levels = [file.microvolts[file.level_db == db].astype("f4") for db in np.unique(file.level_db)]
+    for turn in range(runs):
+        rows = levels[turn % len(levels)]
+        yield rng.choice(np.float32([-1, 1]), (len(rows), 1)) * rows
 
-    def alarm(rows: np.ndarray) -> bool:
-        signs = rng.choice(np.float32([-1, 1]), (len(rows), 1))
-        return Averager(protocol, 0).add(signs * rows) == "response"
 
-    return [alarm(levels[turn % len(levels)]) for turn in range(runs)]
+def false_alarms(file: SweepFile, method: str, runs: int) -> list[bool]:
+    rng, protocol = np.random.default_rng(0), protocol_for(file, "mouse", method=method)
+    return [Averager(protocol, 0).add(rows) == "response" for rows in noise_runs(file, runs, rng)]

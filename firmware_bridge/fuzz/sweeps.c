@@ -1,7 +1,27 @@
 /* The live calls: any protocol and any sweeps, then the adviser on what came of them. */
 #include "fuzz.h"
 
-enum { MAX_ROW_SAMPLES = 300, AVERAGES = 4 };
+enum { MAX_ROW_SAMPLES = 300, AVERAGES = 4, MAX_STREAM_BYTES = 1 << 16 };
+
+static void stream_into(source *input, const abr_protocol *protocol, abr_averager *averager,
+                        float level_db) {
+    abr_stream_settings settings = {.struct_size = sizeof settings, .buffer_samples = 512};
+    spoil(input, &settings, sizeof settings / 4);
+    uint32_t size, decision;
+    abr_stream *stream;
+    if (abr_stream_size(protocol, &settings, &size) || size > MAX_STREAM_BYTES) return;
+    REQUIRE(abr_stream_init(protocol, &settings, malloc(size), size, &stream) == ABR_OK);
+    for (uint32_t blocks = take_byte(input) % 16; blocks--;) {
+        const uint32_t count = take_byte(input);
+        abr_trigger triggers[2] = {{.level_db = level_db}, {.polarity = 1, .level_db = level_db}};
+        for (int i = 0; i < 2; i++) triggers[i].offset = take_byte(input);
+        void *samples = take_samples(input, protocol->format, count);
+        (void)abr_stream_push(stream, samples, count, triggers, take_byte(input) % 3);
+        REQUIRE(abr_stream_feed(stream, averager, take_byte(input) % 3, &decision) == ABR_OK);
+        free(samples);
+    }
+    free(stream);
+}
 
 static int average(source *input, const abr_protocol *protocol, abr_progress *progress) {
     uint32_t size, decision;
@@ -15,6 +35,7 @@ static int average(source *input, const abr_protocol *protocol, abr_progress *pr
         REQUIRE(abr_averager_add(averager, rows, count, blocks % 2, &decision) == ABR_OK);
         free(rows);
     }
+    stream_into(input, protocol, averager, level_db);
     abr_waveform waveform = ABR_INIT(abr_waveform);
     progress->struct_size = sizeof *progress;
     REQUIRE(abr_averager_progress(averager, progress) == ABR_OK);

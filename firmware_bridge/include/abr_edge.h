@@ -81,7 +81,8 @@ enum {
     ABR_ERROR_FULL = 14,
     ABR_ERROR_KERNEL = 15,
     ABR_ERROR_RUNNER = 16,
-    ABR_ERROR_SELFTEST = 17
+    ABR_ERROR_SELFTEST = 17,
+    ABR_ERROR_TRIGGER = 18
 };
 
 /* A sentence for a log. Never null. */
@@ -211,7 +212,10 @@ enum {
     ABR_REVIEW_COPY = 1 << 16,
     ABR_REVIEW_WIDE_BRACKET = 1 << 17,
     ABR_REVIEW_UNREPEATED = 1 << 18,
-    ABR_REVIEW_UNCALIBRATED = 1 << 19
+    ABR_REVIEW_UNCALIBRATED = 1 << 19,
+    ABR_REVIEW_REPEATED = 1 << 20,
+    ABR_REVIEW_QUIET = 1 << 21,
+    ABR_REVIEW_LOST = 1 << 22
 };
 
 /* A sentence for the operator, for one ABR_REVIEW_x bit. Never null. */
@@ -297,6 +301,9 @@ typedef struct abr_protocol {
     float quiet_uv;                       /* NO_RESPONSE needs this residual noise; >= 0.001 */
     uint32_t min_sweeps, max_sweeps;      /* at the first and the last look; <= 100000 */
     float wang_lag_ms;                    /* WANG: how far apart the halves may match best */
+
+    /* Since 0.2. */
+    float least_rms_uv; /* in the window, of one sweep; an input under it is muted. 0: no limit */
 } abr_protocol;
 
 /* For "human" or "mouse", with float samples in microvolts from 0 ms. Errors: ARGUMENT. */
@@ -305,8 +312,8 @@ ABR_API abr_status abr_protocol_preset(const char *species, abr_protocol *protoc
 typedef struct abr_averager abr_averager;
 
 enum {
-    ABR_REJECTED_INVALID, /* NaN, infinite or too large */
-    ABR_REJECTED_FLAT,
+    ABR_REJECTED_INVALID, /* NaN, infinite or too large; also repeated or lost */
+    ABR_REJECTED_FLAT,    /* also too quiet, or interrupted */
     ABR_REJECTED_ARTEFACT,
     ABR_REJECTED_CLIPPED,
     ABR_REJECTED_UNPAIRED, /* the next good row had the same polarity */
@@ -332,7 +339,8 @@ typedef struct abr_progress {
 /* The size does not depend on the number of sweeps. Errors: ARGUMENT, SAMPLE_RATE, WINDOW. */
 ABR_API abr_status abr_averager_size(const abr_protocol *protocol, uint32_t *size);
 
-/* Starts a level, in memory aligned as for a series.
+/* Starts a level, in memory aligned as for a series. It copies the protocol, so a change to that
+ * takes effect at the next level.
  * Errors: those of abr_averager_size, MEMORY_SIZE, ALIGNMENT. */
 ABR_API abr_status abr_averager_init(const abr_protocol *protocol, float level_db, void *memory,
                                      uint32_t memory_size, abr_averager **averager);
@@ -344,6 +352,17 @@ ABR_API abr_status abr_averager_add(abr_averager *averager, const void *rows, ui
                                     uint32_t polarity, uint32_t *decision);
 
 ABR_API abr_status abr_averager_progress(abr_averager *averager, abr_progress *progress);
+
+/* Sweeps that the hardware spoilt. abr_progress.rejected includes them. */
+typedef struct abr_faults {
+    uint32_t struct_size;
+    uint32_t repeated;    /* all or part of an earlier one came again */
+    uint32_t lost;        /* dropped by a stream */
+    uint32_t quiet;       /* under least_rms_uv, or a short and quiet start */
+    uint32_t interrupted; /* one value was held for a while */
+} abr_faults;
+
+ABR_API abr_status abr_averager_faults(const abr_averager *averager, abr_faults *faults);
 
 enum { ABR_BUFFER_AVERAGE, ABR_BUFFER_A, ABR_BUFFER_B };
 
@@ -386,6 +405,73 @@ typedef struct abr_advice {
 
 /* Errors: ARGUMENT. */
 ABR_API abr_status abr_search_advise(const abr_search *search, abr_advice *advice);
+
+/* ---- A continuous stream, in place of abr_averager_add ----
+ *
+ *   abr_stream_init   once, before the interrupt is enabled
+ *   abr_stream_push   each block of samples, from the interrupt: the producer
+ *   abr_stream_feed   from the main loop, into the level's averager: the consumer
+ *
+ * One producer and one consumer may use a stream at the same time. Neither waits for the other.
+ */
+
+typedef struct abr_stream abr_stream;
+
+typedef struct abr_stream_settings {
+    uint32_t struct_size;
+    /* Room for a sweep, a block, and all that comes while the consumer is busy. It is rounded up to
+     * a power of two; at most 2^24. */
+    uint32_t buffer_samples;
+    /* From a trigger to the stimulus in the samples: the delays of the sound and of the ADC. With
+     * start_ms, it is rounded to a whole sample. Within 100 of 0. */
+    float trigger_delay_ms;
+    /* Between triggers: 0.5 to 1000, or 0 for three quarters of the tested window. Sweeps may
+     * overlap, but tested windows that overlap more than that raise the false-alarm rate. */
+    float min_interval_ms;
+} abr_stream_settings;
+
+typedef struct abr_trigger {
+    uint32_t offset;   /* the index of its sample in the block */
+    uint32_t polarity; /* 0 or 1 */
+    float level_db;    /* of the stimulus that was played. No other level's averager gets it. */
+} abr_trigger;
+
+/* Errors: those of abr_averager_size. */
+ABR_API abr_status abr_stream_size(const abr_protocol *protocol,
+                                   const abr_stream_settings *settings, uint32_t *size);
+
+/* In memory aligned as for a series. Errors: those of abr_stream_size, MEMORY_SIZE, ALIGNMENT. */
+ABR_API abr_status abr_stream_init(const abr_protocol *protocol,
+                                   const abr_stream_settings *settings, void *memory,
+                                   uint32_t memory_size, abr_stream **stream);
+
+/* The producer: copies the next samples, which are in the protocol's format. Its time grows only
+ * with the two counts. A block that is refused, stale or without room becomes a gap: the sweeps
+ * that need it are dropped and counted, and the stream goes on. Only refusal is an error.
+ * Errors: TRIGGER, ALIGNMENT, ARGUMENT (the block and a sweep do not fit in the buffer). */
+ABR_API abr_status abr_stream_push(abr_stream *stream, const void *samples, uint32_t sample_count,
+                                   const abr_trigger *triggers, uint32_t trigger_count);
+
+/* The producer: samples are missing before the next block, as after an ADC's overrun or a pause. */
+ABR_API abr_status abr_stream_mark_gap(abr_stream *stream);
+
+/* The consumer: takes up to max_sweeps of those that are waiting. It returns early at the sweep
+ * that decides the level, so the result does not depend on the timing.
+ * Errors: ARGUMENT (the averager's sample count, rate, start, format or scale is another). */
+ABR_API abr_status abr_stream_feed(abr_stream *stream, abr_averager *averager, uint32_t max_sweeps,
+                                   uint32_t *decision);
+
+/* Triggers, by what became of them. All but `waiting` count from the start. */
+typedef struct abr_stream_counts {
+    uint32_t struct_size;
+    uint32_t waiting, fed;
+    uint32_t other_level; /* left out, since the averager was of another level */
+    uint32_t lost;        /* at an overrun, a gap or a refused block */
+    uint32_t stale;       /* at a block that repeated a recent one */
+} abr_stream_counts;
+
+/* The consumer. */
+ABR_API abr_status abr_stream_count(const abr_stream *stream, abr_stream_counts *counts);
 
 /* ---- Kernels and other runtimes. Most hosts need none of this. ----
  * Choose before abr_series_init: a series keeps the choice that its model had then. */

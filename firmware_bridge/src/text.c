@@ -33,6 +33,9 @@ const char *abr_status_text(abr_status status) {
     case ABR_ERROR_KERNEL: return "this CPU or build has no such kernel";
     case ABR_ERROR_RUNNER: return "the runner failed, or the pack has no networks and needs one";
     case ABR_ERROR_SELFTEST: return "the self-test did not give the known answer";
+    case ABR_ERROR_TRIGGER:
+        return "a trigger is out of order, outside its block or too soon, or its polarity is not 0 "
+               "or 1";
     default: return "unknown status";
     }
 }
@@ -78,6 +81,12 @@ const char *abr_review_text(uint32_t reason) {
     case ABR_REVIEW_UNCALIBRATED:
         return "in an arbitrary unit, noise that hides a response cannot be ruled out; give the "
                "real unit";
+    case ABR_REVIEW_REPEATED:
+        return "sweeps repeat earlier ones; check the recorder's buffers and its connection";
+    case ABR_REVIEW_QUIET:
+        return "the input was too quiet for a subject; check the electrodes, the mute and the gain";
+    case ABR_REVIEW_LOST:
+        return "samples were lost; check the cable, the triggers and the recorder's load";
     default: return "unknown reason";
     }
 }

@@ -39,7 +39,7 @@ static void structs(void) {
     AT(abr_threshold, needs_review, 12); AT(abr_threshold, level_count, 16);
     AT(abr_threshold, absent_db, 20);
 
-    CHECK(sizeof(abr_protocol) == 84);
+    CHECK(sizeof(abr_protocol) == 88);
     AT(abr_protocol, sample_count, 4); AT(abr_protocol, sample_rate_hz, 8);
     AT(abr_protocol, start_ms, 12); AT(abr_protocol, format, 16); AT(abr_protocol, scale, 20);
     AT(abr_protocol, sweeps_per_row, 24); AT(abr_protocol, alternating, 28);
@@ -49,6 +49,7 @@ static void structs(void) {
     AT(abr_protocol, window_end_ms, 60); AT(abr_protocol, false_alarm_rate, 64);
     AT(abr_protocol, quiet_uv, 68); AT(abr_protocol, min_sweeps, 72);
     AT(abr_protocol, max_sweeps, 76); AT(abr_protocol, wang_lag_ms, 80);
+    AT(abr_protocol, least_rms_uv, 84);
 
     CHECK(sizeof(abr_progress) == 64);
     AT(abr_progress, level_db, 4); AT(abr_progress, decision, 8);
@@ -56,6 +57,19 @@ static void structs(void) {
     AT(abr_progress, rejected, 20); AT(abr_progress, looks, 40); AT(abr_progress, p_value, 44);
     AT(abr_progress, noise_uv, 48); AT(abr_progress, fsp, 52); AT(abr_progress, fmp, 56);
     AT(abr_progress, correlation, 60);
+
+    CHECK(sizeof(abr_faults) == 20);
+    AT(abr_faults, repeated, 4); AT(abr_faults, lost, 8); AT(abr_faults, quiet, 12);
+
+    CHECK(sizeof(abr_stream_settings) == 16);
+    AT(abr_stream_settings, buffer_samples, 4); AT(abr_stream_settings, trigger_delay_ms, 8);
+
+    CHECK(sizeof(abr_trigger) == 12);
+    AT(abr_trigger, polarity, 4); AT(abr_trigger, level_db, 8);
+
+    CHECK(sizeof(abr_stream_counts) == 24);
+    AT(abr_stream_counts, waiting, 4); AT(abr_stream_counts, fed, 8);
+    AT(abr_stream_counts, other_level, 12); AT(abr_stream_counts, lost, 16);
 
     CHECK(sizeof(abr_search) == 24 + 3 * sizeof(void *));
     AT(abr_search, strategy, 4); AT(abr_search, start_db, 8); AT(abr_search, level_count, 16);
@@ -74,7 +88,7 @@ static void constants(void) {
              ABR_ERROR_ARGUMENT, ABR_ERROR_MEMORY_SIZE, ABR_ERROR_ALIGNMENT, ABR_ERROR_PACK_FORMAT,
              ABR_ERROR_PACK_VERSION, ABR_ERROR_PACK_CHECKSUM, ABR_ERROR_SAMPLE_RATE,
              ABR_ERROR_WINDOW, ABR_ERROR_SAMPLES, ABR_ERROR_MIXED_UNITS, ABR_ERROR_FULL,
-             ABR_ERROR_KERNEL, ABR_ERROR_RUNNER, ABR_ERROR_SELFTEST);
+             ABR_ERROR_KERNEL, ABR_ERROR_RUNNER, ABR_ERROR_SELFTEST, ABR_ERROR_TRIGGER);
     IN_ORDER(i, ABR_WAVE_I, ABR_WAVE_II, ABR_WAVE_III, ABR_WAVE_IV, ABR_WAVE_V);
     IN_ORDER(i, ABR_FORMAT_FLOAT32, ABR_FORMAT_INT16, ABR_FORMAT_INT32);
     IN_ORDER(i, ABR_UNIT_MICROVOLTS, ABR_UNIT_ARBITRARY);
@@ -86,7 +100,8 @@ static void constants(void) {
              ABR_REVIEW_SHORT_WINDOW, ABR_REVIEW_NOISY, ABR_REVIEW_UNIT, ABR_REVIEW_OTHER_SPECIES,
              ABR_REVIEW_DISAGREEMENT, ABR_REVIEW_REJECTED, ABR_REVIEW_REVERSED,
              ABR_REVIEW_TIME_ZERO, ABR_REVIEW_UNEXPLAINED, ABR_REVIEW_COPY, ABR_REVIEW_WIDE_BRACKET,
-             ABR_REVIEW_UNREPEATED, ABR_REVIEW_UNCALIBRATED);
+             ABR_REVIEW_UNREPEATED, ABR_REVIEW_UNCALIBRATED, ABR_REVIEW_REPEATED, ABR_REVIEW_QUIET,
+             ABR_REVIEW_LOST);
     IN_ORDER(i, ABR_METHOD_HOTELLING, ABR_METHOD_WANG);
     IN_ORDER(i, ABR_DECISION_CONTINUE, ABR_DECISION_RESPONSE, ABR_DECISION_NO_RESPONSE,
              ABR_DECISION_INCONCLUSIVE);

@@ -23,6 +23,8 @@ static void every_call_gives(abr_status expected, void *bad) {
     uint32_t decision;
     CHECK(abr_averager_add(bad, row, 1, 0, &decision) == expected);
     CHECK(abr_averager_progress(bad, &progress) == expected);
+    abr_faults faults = ABR_INIT(abr_faults);
+    CHECK(abr_averager_faults(bad, &faults) == expected);
     CHECK(abr_averager_read(bad, ABR_BUFFER_A, &waveform) == expected);
 }
 
@@ -194,6 +196,69 @@ static uint32_t doubts_with_silence_at(float silent_db) {
     return advice.needs_review;
 }
 
+/* Gives how many searches end, of those that go on from here with every answer. */
+static uint32_t every_answer_ends_in_time(abr_search search) {
+    abr_advice advice = ABR_INIT(abr_advice);
+    OK(abr_search_advise(&search, &advice));
+    if (advice.done) return 1;
+    CHECK(search.outcome_count < search.level_count + 2);
+    abr_progress *outcome = outcomes + search.outcome_count++;
+    uint32_t ended = 0;
+    for (uint32_t answer = ABR_DECISION_RESPONSE; answer <= ABR_DECISION_INCONCLUSIVE; answer++) {
+        *outcome = (abr_progress){.struct_size = sizeof *outcome,
+                                  .level_db = advice.next_db,
+                                  .decision = answer,
+                                  .looks = 1};
+        ended += every_answer_ends_in_time(search);
+    }
+    return ended;
+}
+
+/* Networks that find nothing make a search longest. Only BRACKET has a start. */
+static void every_search_of_up_to_8_levels(uint32_t strategy, float step_db) {
+    const abr_threshold networks = ABR_INIT(abr_threshold);
+    float listed_db[8];
+    abr_search search = new_search(strategy);
+    search.levels_db = listed_db;
+    search.networks = &networks;
+    for (search.level_count = 1; search.level_count <= COUNT(listed_db); search.level_count++) {
+        listed_db[search.level_count - 1] = 90 - step_db * (float)(search.level_count - 1);
+        for (uint32_t start = 0;
+             start < (strategy == ABR_STRATEGY_BRACKET ? search.level_count : 1); start++) {
+            search.start_db = listed_db[start];
+            CHECK(every_answer_ends_in_time(search) >= 3);
+        }
+    }
+}
+
+static abr_advice advice_after(uint32_t strategy, const char *answers, float absent_noise_uv) {
+    abr_search search = new_search(strategy);
+    abr_advice advice = ABR_INIT(abr_advice);
+    float listed_db[LEVELS];
+    for (uint32_t i = 0; answers[i]; i++) {
+        const int is_heard = answers[i] == 'y';
+        listed_db[i] = 90 - 10 * (float)i;
+        outcomes[i] =
+            (abr_progress){.struct_size = sizeof(abr_progress),
+                           .level_db = listed_db[i],
+                           .decision = is_heard ? ABR_DECISION_RESPONSE : ABR_DECISION_ABSENT,
+                           .sweeps = 400,
+                           .looks = 1,
+                           .noise_uv = is_heard ? 0.08f : absent_noise_uv};
+        search.level_count = search.outcome_count = i + 1;
+    }
+    search.levels_db = listed_db;
+    OK(abr_search_advise(&search, &advice));
+    CHECK(advice.done);
+    return advice;
+}
+
+static void doubtful_answers_are_flagged(uint32_t strategy) {
+    CHECK(!advice_after(strategy, "yyyynn", 0.07f).needs_review);
+    CHECK(advice_after(strategy, "yyyynyny", 0.07f).needs_review & ABR_REVIEW_INCONSISTENT);
+    CHECK(advice_after(strategy, "yyyynn", 0.03f).needs_review == ABR_REVIEW_QUIET);
+}
+
 int main(void) {
     for (int i = 0; i < LEVELS; i++) levels_db[i] = (float)(5 * i);
     misuse();
@@ -203,8 +268,13 @@ int main(void) {
     a_steady_ear_gives_its_threshold(ABR_STRATEGY_WANG, 7); /* the fit is read near its top */
     any_answers_end_and_one_response_is_never_enough();
     the_networks_have_their_say();
-    for (uint32_t strategy = 0; strategy <= ABR_STRATEGY_WANG; strategy++)
+    for (uint32_t strategy = 0; strategy <= ABR_STRATEGY_WANG; strategy++) {
         a_mistake_never_reads_as_deafness(strategy);
+        doubtful_answers_are_flagged(strategy);
+        every_search_of_up_to_8_levels(strategy, 5);
+        every_search_of_up_to_8_levels(strategy, 10);
+        every_search_of_up_to_8_levels(strategy, 20);
+    }
     a_wide_bracket_needs_review();
     CHECK(!doubts_with_silence_at(30) && doubts_with_silence_at(25) == ABR_REVIEW_UNCERTAIN);
     return 0;

@@ -68,3 +68,14 @@ def test_a_real_mouse_gets_the_same_decisions_from_sweeps_to_threshold(data, tmp
     threshold_db, different, answers = recorded.on_the_board(tmp_path, file)
     assert abs(threshold_db - experts_db) <= 5 and different == 0
     assert max(answer.instructions for answer in answers if answer.kind == link.SWEEPS) <= 50_000
+
+
+def test_a_timers_interrupt_feeds_the_stream_example(folder):
+    printed = board.run_semihosted(folder / "example_stream", ns_per_instruction=16)
+    assert "Threshold: at most 45 dB and over 40 dB" in printed and "0 lost, 0 stale" in printed
+    assert "Review" not in printed
+
+
+def test_a_push_is_short(folder):
+    pushes = costs.measure_pushes(folder)
+    assert 0 < pushes[1].mean < pushes[256].mean <= pushes[256].worst <= 1500

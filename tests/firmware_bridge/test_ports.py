@@ -1,6 +1,7 @@
 """The C tests, the conformance vectors and the real series, on each system with files."""
 
 import re
+import subprocess
 from itertools import pairwise
 from pathlib import Path
 
@@ -115,3 +116,13 @@ def test_clang_passes_the_c_tests_under_the_sanitizers(sanitized):
 @pytest.mark.parametrize("name", fuzz.NAMES)
 def test_a_short_fuzz_finds_nothing(sanitized, name):
     run(*fuzz.command(sanitized, name, "-runs=300"))
+
+
+def test_a_stream_on_two_threads_is_clean_under_the_thread_sanitizer(tool, tmp_path):
+    sources = [BRIDGE / "tests/threads/stream.c", *BRIDGE.glob("src/live/*.c")]
+    flags = ["-fsanitize=thread", "-O1", "-pthread", f"-I{BRIDGE}/include"]
+    run(tool("clang"), *flags, *sources, "-o", tmp_path / "threads")
+    # The sanitizer cannot start under some kernels' widest randomisation of addresses.
+    fixed = [tool("setarch"), "--addr-no-randomize"]
+    can_fix = subprocess.run([*fixed, "true"], capture_output=True).returncode == 0
+    assert " fed, " in run(*fixed * can_fix, tmp_path / "threads")

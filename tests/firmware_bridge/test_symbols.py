@@ -1,5 +1,6 @@
 """What the built library offers, needs and keeps."""
 
+import graphlib
 from pathlib import Path
 
 import pytest
@@ -39,3 +40,18 @@ def test_it_needs_no_allocator_stdio_or_libm(host_build, symbols):
 def test_it_has_nothing_but_code_and_constants(host_build, symbols):
     kinds = {kind.upper() for _, kind in symbols(host_build / "libabr_edge.a", "--defined-only")}
     assert kinds == {"T", "R"}
+
+
+def test_no_files_call_each_other_in_a_circle(host_build, symbols):
+    objects = list((host_build / "CMakeFiles/abr_edge.dir").rglob("*.o"))
+    homes = {
+        name: path.name
+        for path in objects
+        for name, _ in symbols(path, "--extern-only", "--defined-only")
+    }
+    callees = {
+        path.name: {homes[name] for name, _ in symbols(path, "--undefined-only") if name in homes}
+        for path in objects
+    }
+    order = list(graphlib.TopologicalSorter(callees).static_order())
+    assert order.index("averager_state.c.o") < order.index("averager.c.o")

@@ -11,10 +11,17 @@ foreach(name abr_board abr_board_live)
 endforeach()
 target_compile_definitions(abr_board PRIVATE LINK_WITHOUT_LIVE)
 
-# The kernels' test prints and exits through the debugger, and needs more stack.
-add_executable(test_kernels tests/kernels.c ${port}/semihosted.c)
-target_include_directories(test_kernels PRIVATE src)
-target_link_libraries(test_kernels PRIVATE abr_edge)
-target_link_options(test_kernels PRIVATE --specs=rdimon.specs -Wl,--section-start=.vectors=0)
+# These print and exit through the debugger, and need more stack.
+function(abr_semihosted_program name source)
+  add_executable(${name} ${source} ${port}/semihosted.c)
+  target_include_directories(${name} PRIVATE src tests ${port})
+  target_link_libraries(${name} PRIVATE abr_edge)
+  target_link_options(${name} PRIVATE --specs=rdimon.specs -Wl,--section-start=.vectors=0)
+endfunction()
+
+abr_semihosted_program(example_stream examples/stream.c)
+abr_edge_add_model(example_stream human)
+abr_semihosted_program(push_cost ${port}/push_cost.c)
+abr_semihosted_program(test_kernels tests/kernels.c)
 add_test(NAME kernels COMMAND qemu-system-arm -M mps2-an386 -nic none -display none -semihosting
                               -kernel $<TARGET_FILE:test_kernels>)

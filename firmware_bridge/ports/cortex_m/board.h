@@ -20,7 +20,12 @@ enum { UART_RX_INTERRUPT = 8, UART_RX_LINE = 1 << 0 }; /* in CONTROL, and in the
 #define SYSTICK_CONTROL REGISTER(0xE000E010)
 #define SYSTICK_RELOAD REGISTER(0xE000E014)
 #define SYSTICK_VALUE REGISTER(0xE000E018)
-enum { SYSTICK_ON_CPU_CLOCK = 5, SYSTICK_MASK = 0xFFFFFF, CPU_CLOCK_HZ = 25000000 };
+enum {
+    SYSTICK_ON_CPU_CLOCK = 5,
+    SYSTICK_INTERRUPT = 2,
+    SYSTICK_MASK = 0xFFFFFF,
+    CPU_CLOCK_HZ = 25000000
+};
 
 #define COPROCESSOR_ACCESS REGISTER(0xE000ED88) /* CPACR */
 #define FPU_FULL_ACCESS (0xFu << 20)            /* to coprocessors 10 and 11 */
@@ -39,7 +44,8 @@ static inline void board_restart(void) {
 }
 
 /* The first entries of the vector table. */
-enum { VECTOR_STACK_TOP, VECTOR_RESET, VECTOR_NMI, VECTOR_HARD_FAULT };
+enum { VECTOR_STACK_TOP, VECTOR_RESET, VECTOR_NMI, VECTOR_HARD_FAULT, VECTOR_SYSTICK = 15 };
+void systick_handler(void);
 
 /* From the linker script. */
 extern uint32_t stack_bottom[], stack_top[], bss_start[], bss_end[];

@@ -5,10 +5,14 @@
 
 void _start(void);
 
+__attribute__((weak)) void systick_handler(void) {}
+
 static void reset(void) {
     board_enable_fpu();
     _start();
 }
 
 __attribute__((section(".vectors"), used)) static const uintptr_t vectors[] = {
-    [VECTOR_STACK_TOP] = FIRST_STACK_TOP, [VECTOR_RESET] = (uintptr_t)reset};
+    [VECTOR_STACK_TOP] = FIRST_STACK_TOP,
+    [VECTOR_RESET] = (uintptr_t)reset,
+    [VECTOR_SYSTICK] = (uintptr_t)systick_handler};

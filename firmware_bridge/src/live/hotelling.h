@@ -11,10 +11,19 @@ typedef struct abr_hotelling {
     float products[ABR_BIN_PAIRS]; /* the lower triangle, row by row */
 } abr_hotelling;
 
-/* `window` has ABR_BINS samples or more. */
-void abr_hotelling_add(abr_hotelling *test, const float *window, uint32_t length, float weight);
+enum { ABR_WINDOWS_PER_BIN = 2 }; /* with fewer, the test has little power */
 
-/* After `count` windows, more than ABR_BINS. */
-float abr_hotelling_p_value(const abr_hotelling *test, uint32_t count);
+/* How many bins so many windows can test: an even number, up to ABR_BINS. */
+static inline uint32_t abr_hotelling_bins(uint32_t window_count) {
+    const uint32_t bin_count = window_count / (2 * ABR_WINDOWS_PER_BIN) * 2;
+    return bin_count < 2 ? 2 : bin_count < ABR_BINS ? bin_count : ABR_BINS;
+}
+
+/* `window` has ABR_BINS samples or more. */
+void abr_hotelling_add(abr_hotelling *test, uint32_t bin_count, const float *window,
+                       uint32_t length, float weight);
+
+/* After `count` windows. */
+float abr_hotelling_p_value(const abr_hotelling *test, uint32_t bin_count, uint32_t count);
 
 #endif

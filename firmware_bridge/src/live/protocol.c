@@ -2,7 +2,8 @@
 #include "../maths.h"
 
 #include "../bounds.h"
-#include "averager.h"
+#include "hotelling.h"
+#include "protocol.h"
 
 /* What a protocol may ask for. These limits are abr-edge's own. */
 enum { MAX_ROW_SAMPLES = 16384, MAX_SWEEPS = 100000, MAX_SWEEPS_PER_ROW = 1000 };
@@ -14,6 +15,9 @@ enum { MAX_ROW_SAMPLES = 16384, MAX_SWEEPS = 100000, MAX_SWEEPS_PER_ROW = 1000 }
 #define MAX_FALSE_ALARM_RATE 0.2f
 #define MAX_WANG_LAG_MS 1.0f
 #define MIN_COVERED_SHARE 0.5f /* of the window must lie within a row */
+
+/* The thermal noise of two electrodes of 2.5 kilohms is this much in 3 kHz, with no EEG at all. */
+#define LEAST_RMS_UV 0.5f
 
 /* Rounding must not lose a sample that lies exactly on the edge of a span. */
 #define EDGE_TOLERANCE_SAMPLES 0.01f
@@ -41,18 +45,24 @@ static void set_mouse(abr_protocol *protocol) {
     protocol->wang_lag_ms = 0.05f; /* Wang et al. 2019 */
 }
 
+static int has_known_size(const abr_protocol *protocol) {
+    return ABR_GROWN_SIZE_IS_KNOWN(protocol, abr_protocol, least_rms_uv);
+}
+
 abr_status abr_protocol_preset(const char *species, abr_protocol *protocol) {
     if (!species || !protocol) return ABR_ERROR_NULL;
-    if (!ABR_SIZE_IS_KNOWN(protocol)) return ABR_ERROR_STRUCT_SIZE;
+    if (!has_known_size(protocol)) return ABR_ERROR_STRUCT_SIZE;
     const int human = strcmp(species, "human") == 0;
     if (!human && strcmp(species, "mouse") != 0) return ABR_ERROR_ARGUMENT;
-    *protocol = (abr_protocol){.struct_size = sizeof *protocol,
-                               .scale = 1.0f,
-                               .sweeps_per_row = 1,
-                               .flat_uv = 0.1f,
-                               .low_pass_hz = 3000.0f,
-                               .false_alarm_rate = 0.01f};
-    (human ? set_human : set_mouse)(protocol);
+    abr_protocol preset = {.struct_size = protocol->struct_size,
+                           .scale = 1.0f,
+                           .sweeps_per_row = 1,
+                           .flat_uv = 0.1f,
+                           .low_pass_hz = 3000.0f,
+                           .false_alarm_rate = 0.01f,
+                           .least_rms_uv = LEAST_RMS_UV};
+    (human ? set_human : set_mouse)(&preset);
+    memcpy(protocol, &preset, preset.struct_size);
     return ABR_OK;
 }
 
@@ -71,6 +81,7 @@ static int averaging_is_valid(const abr_protocol *protocol) {
            protocol->sweeps_per_row >= 1 && protocol->sweeps_per_row <= MAX_SWEEPS_PER_ROW &&
            protocol->alternating <= 1 && abr_within(protocol->reject_uv, 0.0f, MAX_PROTOCOL_UV) &&
            abr_within(protocol->flat_uv, 0.0f, protocol->reject_uv) &&
+           abr_within(protocol->least_rms_uv, 0.0f, MAX_PROTOCOL_UV) &&
            abr_within(protocol->high_pass_hz, 0.0f,
                       MAX_HIGH_PASS_SHARE * protocol->sample_rate_hz) &&
            (protocol->low_pass_hz == 0.0f ||
@@ -83,6 +94,7 @@ static int stopping_is_valid(const abr_protocol *protocol) {
            abr_within(protocol->quiet_uv, MIN_QUIET_UV, MAX_PROTOCOL_UV) &&
            protocol->min_sweeps >= 1 && protocol->min_sweeps <= protocol->max_sweeps &&
            protocol->max_sweeps <= MAX_SWEEPS &&
+           protocol->max_sweeps >= protocol->sweeps_per_row << protocol->alternating &&
            abr_within(protocol->wang_lag_ms, 0.0f, MAX_WANG_LAG_MS);
 }
 
@@ -93,16 +105,17 @@ static int window_is_valid(const abr_protocol *protocol) {
         !abr_within(protocol->blank_ms, 0.0f, protocol->window_start_ms)) {
         return 0;
     }
-    const abr_span span =
-        abr_protocol_span(protocol, protocol->window_start_ms, protocol->window_end_ms);
+    const abr_span span = abr_protocol_window(protocol);
     const float whole =
         (protocol->window_end_ms - protocol->window_start_ms) * protocol->sample_rate_hz / 1000.0f;
     return span.end - span.first >= abr_max(ABR_BINS, abr_floor(MIN_COVERED_SHARE * whole) - 1);
 }
 
-abr_status abr_protocol_check(const abr_protocol *protocol) {
-    if (!protocol) return ABR_ERROR_NULL;
-    if (!ABR_SIZE_IS_KNOWN(protocol)) return ABR_ERROR_STRUCT_SIZE;
+abr_status abr_protocol_take(const abr_protocol *given, abr_protocol *protocol) {
+    if (!given) return ABR_ERROR_NULL;
+    if (!has_known_size(given)) return ABR_ERROR_STRUCT_SIZE;
+    protocol->least_rms_uv = LEAST_RMS_UV;
+    memcpy(protocol, given, given->struct_size);
     if (!abr_within(protocol->sample_rate_hz, ABR_MIN_SAMPLE_RATE_HZ, ABR_MAX_SAMPLE_RATE_HZ)) {
         return ABR_ERROR_SAMPLE_RATE;
     }

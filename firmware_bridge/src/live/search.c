@@ -3,10 +3,12 @@
 
 #include "../bounds.h"
 #include "../model.h"
-#include "search.h"
+#include "search_bracket.h"
+#include "search_wang.h"
 
 #define AGREEING_DB 10.0f      /* between the networks' threshold and the search's */
 #define CONVINCING_DB 30.0f    /* above the threshold, at most */
+#define QUIET_SHARE 0.55f      /* of one sweep's noise at each level that is not absent */
 enum { CONVINCING_TRIES = 5 }; /* from the threshold up, in all */
 
 /* The networks' other doubts are about the strength of the evidence, which the statistics settle:
@@ -20,44 +22,6 @@ enum { CONVINCING_TRIES = 5 }; /* from the threshold up, in all */
 #define SIGNS_OF_A_MISTAKE                                                                         \
     (ABR_REVIEW_INVERTED | ABR_REVIEW_SHORT_WINDOW | ABR_REVIEW_UNIT | ABR_REVIEW_OTHER_SPECIES |  \
      ABR_REVIEW_REVERSED | ABR_REVIEW_TIME_ZERO | ABR_REVIEW_UNEXPLAINED)
-
-abr_tally abr_search_tally(const abr_search *search, float low_db, float high_db) {
-    abr_tally tally = {.tries = 0, .responses = 0};
-    for (uint32_t i = 0; i < search->outcome_count; i++) {
-        if (!abr_within(search->outcomes[i].level_db, low_db, high_db)) continue;
-        tally.tries++;
-        if (abr_responds(search->outcomes + i)) tally.responses++;
-    }
-    return tally;
-}
-
-float abr_search_untried(const abr_search *search, float low_db, float high_db) {
-    float loudest_db = ABR_BELOW_ALL;
-    for (uint32_t i = 0; i < search->level_count; i++) {
-        const float level_db = search->levels_db[i];
-        if (abr_within(level_db, low_db, high_db) &&
-            !abr_search_tally(search, level_db, level_db).tries) {
-            loudest_db = abr_maxf(loudest_db, level_db);
-        }
-    }
-    return loudest_db;
-}
-
-void abr_search_conclude_unheard(const abr_search *search, abr_advice *advice) {
-    const abr_progress *loudest = search->outcomes;
-    for (uint32_t i = 0; i < search->outcome_count; i++) {
-        if (search->outcomes[i].level_db >= loudest->level_db) loudest = search->outcomes + i;
-    }
-    const uint32_t responses = abr_search_tally(search, ABR_BELOW_ALL, ABR_ABOVE_ALL).responses;
-    if (responses) {
-        advice->needs_review |= responses == 1 ? ABR_REVIEW_ONE_LEVEL : ABR_REVIEW_INCONSISTENT;
-    } else if (loudest->decision == ABR_DECISION_NO_RESPONSE) {
-        advice->status = ABR_THRESHOLD_NO_RESPONSE;
-    } else {
-        advice->needs_review |=
-            loudest->needs_review ? loudest->needs_review : ABR_REVIEW_UNCERTAIN;
-    }
-}
 
 static int has_threshold(uint32_t status) {
     return status == ABR_THRESHOLD_FOUND || status == ABR_THRESHOLD_AT_OR_BELOW_LOWEST;
@@ -82,6 +46,25 @@ static void compare_with_networks(const abr_threshold *networks, abr_advice *adv
     }
 }
 
+static float sweep_noise_uv(const abr_progress *outcome) {
+    return outcome->noise_uv * abr_sqrt((float)outcome->sweeps);
+}
+
+/* A muted input passes the averager if its amplifier is noisy, but it stands out among levels. */
+static int was_absent_while_muted(const abr_search *search, float absent_db) {
+    float own_uv = 0.0f, quietest_uv = FLT_MAX;
+    for (uint32_t i = 0; i < search->outcome_count; i++) {
+        const abr_progress *outcome = search->outcomes + i;
+        if (outcome->decision != ABR_DECISION_ABSENT) {
+            if (outcome->noise_uv > 0.0f)
+                quietest_uv = abr_minf(quietest_uv, sweep_noise_uv(outcome));
+        } else if (outcome->level_db == absent_db) {
+            own_uv = abr_maxf(own_uv, sweep_noise_uv(outcome));
+        }
+    }
+    return own_uv > 0.0f && quietest_uv < FLT_MAX && own_uv < QUIET_SHARE * quietest_uv;
+}
+
 static void find_absent_level(const abr_search *search, abr_advice *advice) {
     if (advice->status == ABR_THRESHOLD_INCONCLUSIVE) return;
     const int heard = has_threshold(advice->status);
@@ -94,6 +77,7 @@ static void find_absent_level(const abr_search *search, abr_advice *advice) {
     }
     if (absent_db == ABR_BELOW_ALL) return;
     advice->absent_db = absent_db;
+    if (was_absent_while_muted(search, absent_db)) advice->needs_review |= ABR_REVIEW_QUIET;
     if (heard && advice->threshold_db - absent_db > ABR_WIDEST_BRACKET_DB)
         advice->needs_review |= ABR_REVIEW_WIDE_BRACKET;
 }

@@ -1,11 +1,12 @@
 /* Closes in on the threshold, and believes a response only when a second one stands beside it. */
 #include "../maths.h"
 
-#include "search.h"
+#include "search_bracket.h"
 
 #define STRIDE_DB 20.0f     /* the step until the threshold has a level on each side */
 #define CONFIRMING_DB 10.0f /* a second response this near above confirms the first */
 enum { MAX_CONFIRMING_TRIES = 3 };
+enum { MAX_REPEATED_TRIES = 2 }; /* in a whole search, as the header promises */
 
 /* The listed level nearest the target, strictly between the bounds, or ABR_BELOW_ALL. A tie goes to
  * the louder, since a response is found sooner than its absence. */
@@ -74,6 +75,15 @@ static float narrowing_level(const abr_search *search, float heard_db) {
     return nearest_level(search, target_db, low_db, heard_db);
 }
 
+static uint32_t repeated_tries(const abr_search *search) {
+    uint32_t count = 0;
+    for (abr_search earlier = *search; earlier.outcome_count--;) {
+        const float level_db = search->outcomes[earlier.outcome_count].level_db;
+        count += abr_search_tally(&earlier, level_db, level_db).tries > 0;
+    }
+    return count;
+}
+
 /* A fresh level if there is one in reach; otherwise the same again. */
 static float confirming_level(const abr_search *search, float heard_db) {
     const float reach_db = confirming_reach(search, heard_db);
@@ -81,6 +91,7 @@ static float confirming_level(const abr_search *search, float heard_db) {
         return ABR_BELOW_ALL;
     const float fresh_db = abr_search_untried(search, heard_db, reach_db);
     if (fresh_db != ABR_BELOW_ALL) return fresh_db;
+    if (repeated_tries(search) >= MAX_REPEATED_TRIES) return ABR_BELOW_ALL;
     return nearest_level(search, heard_db, ABR_BELOW_ALL, ABR_ABOVE_ALL) == heard_db
                ? heard_db
                : ABR_BELOW_ALL;

@@ -2,7 +2,7 @@
  * each level needed. The threshold is where it has risen nine tenths of the way. */
 #include "../maths.h"
 
-#include "search.h"
+#include "search_wang.h"
 #include "split_half.h"
 
 #define SLOPE_PER_DB 0.6f       /* of the sigmoid's log odds */
@@ -41,10 +41,13 @@ float abr_search_wang(const abr_search *search, abr_advice *advice) {
     }
     uint32_t failures = 0, doubts = 0;
     for (uint32_t i = 0; i < search->outcome_count; i++) {
-        if (search->outcomes[i].level_db < heard_db) {
-            failures++;
-            doubts |= search->outcomes[i].needs_review;
-        }
+        const abr_progress *outcome = search->outcomes + i;
+        if (abr_responds(outcome)) continue;
+        const int is_under = outcome->level_db < heard_db;
+        failures += (uint32_t)is_under;
+        if (outcome->decision == ABR_DECISION_ABSENT)
+            doubts |= is_under ? 0 : ABR_REVIEW_INCONSISTENT;
+        else doubts |= outcome->needs_review ? outcome->needs_review : ABR_REVIEW_UNCERTAIN;
     }
     const float next_db = abr_search_untried(search, ABR_BELOW_ALL, ABR_ABOVE_ALL);
     if (next_db != ABR_BELOW_ALL && (failures < FAILURES_TO_STOP || next_db > loudest_db))

@@ -5,12 +5,15 @@ from os import PathLike
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from abr_edge_models.simulator.grid import FREQUENCIES_HZ, Array, Rng, filtered, log_uniform
 from abr_edge_models.simulator.human import ADULT_WEEKS, HUMAN
 from abr_edge_models.simulator.physiology import Ear, Physiology
 from abr_edge_models.simulator.recorder import Recorder
 
+_ALIKE_SAMPLES = 4  # sweeps that start closer than this are nearly the same
+_STRIDE_SAMPLES = 10_007  # a prime, and far more than a sweep
 _RECORD_SAMPLES = 2**17
 _BURST_SWEEPS = 40  # about a second
 _MUSCLE_SPIKES_PER_S = 400
@@ -52,13 +55,14 @@ class Subject:
         # Motor units fire spikes of one sign, so this noise is skewed as well as heavy-tailed.
         fired = rng.random(_RECORD_SAMPLES) < _MUSCLE_SPIKES_PER_S / recorder.sample_rate_hz
         self._muscle = self._record(fired * rng.exponential(1, _RECORD_SAMPLES), 300)
+        self._used_spans: set[int] = set()
         self._burst_size, self._burst_left = 0.0, 0
         self._mains_cycles, self._mains_hz = rng.random(), room.mains_hz + rng.normal(0, 0.02)
 
     def sweeps(self, level_db: float, count: int) -> Array:
         """The next `count`, in microvolts, at one of the subject's levels."""
         rng, room = self._rng, self._room
-        rows = self._eeg[rng.integers(len(self._eeg), size=count)]
+        rows = self._eeg[self._unused(rng.integers(len(self._eeg), size=count))]
         sizes = self._burst_sizes(count)
         tense = np.flatnonzero(sizes)
         rows[tense] += (
@@ -78,6 +82,18 @@ class Subject:
             start_ms=self.recorder.start_ms,
             sweeps_per_row=1,
         )
+
+    def _unused(self, starts: NDArray[np.int64]) -> list[int]:
+        """Real noise never comes twice, and an averager rejects what does."""
+        found = []
+        for start in starts.tolist():
+            if 2 * _ALIKE_SAMPLES * len(self._used_spans) > len(self._eeg):
+                self._used_spans.clear()
+            while start // _ALIKE_SAMPLES in self._used_spans:
+                start = (start + _STRIDE_SAMPLES) % len(self._eeg)
+            self._used_spans.add(start // _ALIKE_SAMPLES)
+            found.append(start - start % _ALIKE_SAMPLES)
+        return found
 
     def _record(self, source: Array, knee_hz: float) -> Array:
         """Every window of it, falling above the knee, through the recorder, with an RMS of 1."""

@@ -30,7 +30,7 @@ _MEMORY = _STATE = c_void_p
 _NEW_STATE, _NEW_COUNT = POINTER(c_void_p), POINTER(c_uint32)
 _MODEL, _PROTOCOL = POINTER(structs.Model), POINTER(structs.Protocol)
 _WAVEFORM, _LEVEL = POINTER(structs.Waveform), POINTER(structs.Level)
-_THRESHOLD = POINTER(structs.Threshold)
+_THRESHOLD, _SETTINGS = POINTER(structs.Threshold), POINTER(structs.StreamSettings)
 _CALLS: dict[str, tuple[Any, list[Any]]] = {
     "abr_status_text": (c_char_p, [_STATUS]),
     "abr_review_text": (c_char_p, [_COUNT]),
@@ -57,6 +57,13 @@ _CALLS: dict[str, tuple[Any, list[Any]]] = {
     "abr_averager_add": (_STATUS, [_STATE, _MEMORY, _COUNT, _COUNT, _NEW_COUNT]),
     "abr_averager_progress": (_STATUS, [_STATE, POINTER(structs.Progress)]),
     "abr_averager_read": (_STATUS, [_STATE, _COUNT, _WAVEFORM]),
+    "abr_averager_faults": (_STATUS, [_STATE, POINTER(structs.Faults)]),
+    "abr_stream_size": (_STATUS, [_PROTOCOL, _SETTINGS, _NEW_COUNT]),
+    "abr_stream_init": (_STATUS, [_PROTOCOL, _SETTINGS, _MEMORY, _COUNT, _NEW_STATE]),
+    "abr_stream_push": (_STATUS, [_STATE, _MEMORY, _COUNT, _MEMORY, _COUNT]),
+    "abr_stream_mark_gap": (_STATUS, [_STATE]),
+    "abr_stream_feed": (_STATUS, [_STATE, _STATE, _COUNT, _NEW_COUNT]),
+    "abr_stream_count": (_STATUS, [_STATE, POINTER(structs.StreamCounts)]),
     "abr_search_advise": (_STATUS, [POINTER(structs.Search), POINTER(structs.Advice)]),
 }
 

@@ -113,6 +113,7 @@ class Protocol(Sized):
         ("min_sweeps", c_uint32),
         ("max_sweeps", c_uint32),
         ("wang_lag_ms", c_float),
+        ("least_rms_uv", c_float),
     )
 
 
@@ -130,6 +131,40 @@ class Progress(Sized):
         ("fsp", c_float),
         ("fmp", c_float),
         ("correlation", c_float),
+    )
+
+
+class Faults(Sized):
+    _fields_ = (
+        ("struct_size", c_uint32),
+        ("repeated", c_uint32),
+        ("lost", c_uint32),
+        ("quiet", c_uint32),
+        ("interrupted", c_uint32),
+    )
+
+
+class StreamSettings(Sized):
+    _fields_ = (
+        ("struct_size", c_uint32),
+        ("buffer_samples", c_uint32),
+        ("trigger_delay_ms", c_float),
+        ("min_interval_ms", c_float),
+    )
+
+
+class Trigger(Structure):
+    _fields_ = (("offset", c_uint32), ("polarity", c_uint32), ("level_db", c_float))
+
+
+class StreamCounts(Sized):
+    _fields_ = (
+        ("struct_size", c_uint32),
+        ("waiting", c_uint32),
+        ("fed", c_uint32),
+        ("other_level", c_uint32),
+        ("lost", c_uint32),
+        ("stale", c_uint32),
     )
 
 

@@ -13,5 +13,6 @@ result = search.result()
 from abr_edge.live.averager import Averager, Progress
 from abr_edge.live.protocol import Protocol
 from abr_edge.live.search import Search
+from abr_edge.live.stream import Stream, StreamCounts
 
-__all__ = ["Averager", "Progress", "Protocol", "Search"]
+__all__ = ["Averager", "Progress", "Protocol", "Search", "Stream", "StreamCounts"]

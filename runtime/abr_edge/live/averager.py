@@ -15,7 +15,8 @@ from abr_edge.live.protocol import Protocol, as_struct, state_size
 from abr_edge.series import Waveform
 
 Decision = Literal["continue", "response", "no_response", "inconclusive"]
-_DECISIONS: tuple[Decision, ...] = ("continue", "response", "no_response", "inconclusive")
+DECISIONS: tuple[Decision, ...] = ("continue", "response", "no_response", "inconclusive")
+_FAULTS = {"repeated": "invalid", "lost": "invalid", "quiet": "flat", "interrupted": "flat"}
 _AVERAGE, _A, _B = range(3)
 
 
@@ -45,11 +46,20 @@ class Averager:
     def __init__(self, protocol: Protocol, level_db: float) -> None:
         arguments.instance("protocol", protocol, Protocol, "a Protocol, from Protocol.preset")
         level_db = arguments.number("level_db", level_db)
-        self.protocol, self.level_db, self._c = protocol, level_db, library.load()
+        self._protocol, self._level_db, self._c = protocol, level_db, library.load()
         size, handle = state_size(protocol), ctypes.c_void_p()
         self._state, self._polarity = library.memory(size), 0
         if self._c.abr_averager_init(as_struct(protocol), level_db, self._state, size, handle):
             raise InputError(f"level_db is {level_db}; give a level within 1000 dB of 0")
+
+    @property
+    def protocol(self) -> Protocol:
+        """It cannot be changed: make a new Averager."""
+        return self._protocol
+
+    @property
+    def level_db(self) -> float:
+        return self._level_db
 
     def add(self, microvolts: ArrayLike, polarity: int | None = None) -> Decision:
         """Takes a sweep, or a block with one in each row. A bad sweep is counted, not raised.
@@ -70,17 +80,17 @@ class Averager:
             self._c.abr_averager_add(self._state, rows.ctypes.data, row_count, first, decision)
         )
         self._polarity = (first + row_count) % 2
-        return _DECISIONS[decision.value]
+        return DECISIONS[decision.value]
 
     @property
     def progress(self) -> Progress:
         outcome = self._outcome()
         return Progress(
             level_db=self.level_db,
-            decision=_DECISIONS[outcome.decision],
+            decision=DECISIONS[outcome.decision],
             warnings=library.review_texts(outcome.needs_review),
             sweeps=outcome.sweeps,
-            rejected=dict(zip(structs.REJECTIONS, outcome.rejected, strict=True)),
+            rejected=self._rejected(outcome),
             looks=outcome.looks,
             p_value=outcome.p_value,
             noise_uv=outcome.noise_uv,
@@ -103,6 +113,16 @@ class Averager:
         progress = structs.Progress()
         library.check(self._c.abr_averager_progress(self._state, progress))
         return progress
+
+    def _rejected(self, outcome: structs.Progress) -> dict[str, int]:
+        """Each sweep counts under one reason."""
+        rejected = dict(zip(structs.REJECTIONS, outcome.rejected, strict=True))
+        faults = structs.Faults()
+        library.check(self._c.abr_averager_faults(self._state, faults))
+        for fault, included_in in _FAULTS.items():
+            rejected[fault] = getattr(faults, fault)
+            rejected[included_in] -= rejected[fault]
+        return rejected
 
     def _read(self, buffer: int) -> Waveform:
         average = structs.Waveform()

@@ -12,7 +12,8 @@ METHODS = ("hotelling", "wang")
 _RANGES = (
     "the limits are 16,384 samples, 1 to 1,000 sweeps_per_row, flat_uv <= reject_uv <= 10,000, "
     "high_pass_hz under low_pass_hz and 0.4 of the rate, 0 < false_alarm_rate <= 0.2, "
-    "quiet_uv >= 0.001, 1 <= min_sweeps <= max_sweeps <= 100,000, and wang_lag_ms <= 1"
+    "quiet_uv >= 0.001, 1 <= min_sweeps <= max_sweeps <= 100,000, max_sweeps of a row or a pair "
+    "at least, wang_lag_ms <= 1, and least_rms_uv >= 0"
 )
 
 
@@ -38,6 +39,7 @@ class Protocol:
     min_sweeps: int
     max_sweeps: int
     wang_lag_ms: float
+    least_rms_uv: float = 0.5
 
     @classmethod
     def preset(

@@ -75,7 +75,9 @@ def test_the_size_of_the_blocks_changes_nothing():
 @pytest.mark.parametrize("band_hz", [(100, 3000), (30, 700), (300, 1500)])
 def test_the_filter_moves_no_peak(band_hz, start_ms):
     high, low = band_hz
-    average = averaged(WAVE, high_pass_hz=high, low_pass_hz=low, start_ms=start_ms).average
+    average = averaged(
+        10 * WAVE + noise(1, 1e-4), high_pass_hz=high, low_pass_hz=low, start_ms=start_ms
+    ).average
     assert average.samples.argmax() == WAVE.argmax() and average.start_ms == start_ms
 
 
@@ -170,7 +172,10 @@ def test_no_response_needs_a_quiet_average(size_uv, rms_uv, decision, method):
 
 def test_a_decision_is_final():
     averager = averaged(noise(6000))
-    assert averager.add(noise(3000) + WAVE) == "no_response" and averager.progress.sweeps == 9000
+    assert (
+        averager.add(noise(3000, seed=1) + WAVE) == "no_response"
+        and averager.progress.sweeps == 9000
+    )
 
 
 @pytest.mark.parametrize(

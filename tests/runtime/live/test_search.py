@@ -86,7 +86,7 @@ def test_a_hearing_ear_gets_its_threshold_and_its_waves(analyzer, strategy):
 def test_each_level_has_the_statistics_outcome_and_measures(analyzer):
     search = Search(analyzer, LEVELS_DB, "every_level")
     noisy = adult_subject(1, threshold_db=200, noise_uv=8)
-    quiet = adult_subject(1, threshold_db=45)
+    quiet = adult_subject(1, threshold_db=41)
     while (level_db := search.next_db) is not None:
         subject = noisy if level_db == 40 else quiet
         search.add(average(PROTOCOL, level_db, partial(subject.sweeps, level_db)))

@@ -1,6 +1,6 @@
 /* What the strategies share. Each is a function of the outcomes alone, and keeps no state. */
-#ifndef ABR_SEARCH_H
-#define ABR_SEARCH_H
+#ifndef ABR_SEARCH_STATE_H
+#define ABR_SEARCH_STATE_H
 
 #include "abr_edge.h"
 
@@ -26,9 +26,5 @@ float abr_search_untried(const abr_search *search, float low_db, float high_db);
 
 /* For a search that ends with no threshold: `no_response` or `inconclusive`, and why. */
 void abr_search_conclude_unheard(const abr_search *search, abr_advice *advice);
-
-/* Each gives the next level, or ABR_BELOW_ALL after filling in the conclusion. */
-float abr_search_bracket(const abr_search *search, abr_advice *advice);
-float abr_search_wang(const abr_search *search, abr_advice *advice);
 
 #endif
