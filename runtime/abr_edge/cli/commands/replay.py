@@ -23,6 +23,7 @@ _SETTINGS = {
     "reject_uv": (float, "reject a sweep that strays this far from its mean"),
     "blank_ms": (float, "ignore the samples from the stimulus until this time"),
     "quiet_uv": (float, "the residual noise that `no response` needs"),
+    "least_rms_uv": (float, "sweeps that stay quieter than this are of a muted input"),
     "max_sweeps": (int, "the most sweeps to average at a level"),
 }
 
