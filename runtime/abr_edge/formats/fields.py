@@ -36,6 +36,7 @@ def is_missing(cell: str) -> bool:
     return cell.strip().casefold() in _MISSING
 
 
+@functools.lru_cache(maxsize=1024)
 def stated(column: str, cell: str) -> str:
     """Empty for `NA` and its like, unless that could be a person's initials."""
     return "" if column not in _HOLDING_NAMES and is_missing(cell) else cell
