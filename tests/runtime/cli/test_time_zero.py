@@ -49,7 +49,7 @@ def test_a_report_holds_the_corrected_times_for_its_review(late, cli, tmp_path):
     assert cli("report", late, "--time-zero-ms", 6, "-o", tmp_path / "r.html")[0] == 0
     page = (tmp_path / "r.html").read_text("utf-8")
     data, _ = json.JSONDecoder().raw_decode(page[page.index('{"version"') :])
-    cells = [row["cells"] for row in data["series"][0]["rows"]]
+    cells = [row["cells"] for row in json.loads(data["series"][0]["rows_json"])]
     assert {(row["start_ms"], row["wave_v_ms"]) for row in cells} == {(-6, 5.6)}
 
 

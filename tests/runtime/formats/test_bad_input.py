@@ -9,13 +9,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import abr_edge
-from abr_edge.batch import analyze_files
+from abr_edge.batch import ModelChoice, analyze_files
 from abr_edge.output.document import json_pieces
 from abr_edge.review.html import as_html
+from abr_edge.review.page_data import make_sheet, page_data
 from tests import recorders
 from tests.recorders import HINTS, WRITERS, ear, lines
 
 EAR = ear()
+MODELS = ModelChoice()
 ROWS = list(recorders.table_rows(EAR))
 FILES = {name: write(EAR) for name, write in WRITERS.items()}
 
@@ -87,7 +89,8 @@ def check_outcome(folder, content):
     if analyses:
         results = [analysis.result for analysis in analyses]
         assert json.loads("".join(json_pieces(results, [], [])))["series"]
-        assert as_html(analyses)
+        sheets = [make_sheet(analysis, MODELS, "") for analysis in analyses]
+        assert as_html(page_data(sheets, "adult", [], None))
 
 
 @pytest.fixture(scope="module")
