@@ -80,7 +80,7 @@ def test_masked_samples_count_as_nan(analyzer, wrap):
     with pytest.raises(InputError, match=r"60 dB.*NaN"):
         analyzer.analyze(Series.from_array(wrap(masked), LEVELS_DB, 20_000))
     averager = live.Averager(PROTOCOL, 80)
-    averager.add(wrap(masked[:3] + np.random.default_rng(0).normal(size=300)))
+    averager.add(wrap(masked[:3] + np.random.default_rng(0).normal(size=(3, 300))))
     assert (averager.progress.sweeps, averager.progress.rejected["invalid"]) == (2, 1)
     assert masked.data[2, 100] == SAMPLES[2, 100]
 
