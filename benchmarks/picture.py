@@ -32,7 +32,7 @@ def main() -> None:
         for stimulus, threshold_db in zip(STIMULI, thresholds_db, strict=True)
     ]
     with reported(visit) as (browser, report):
-        page = browser.new_page(viewport={"width": 1360, "height": 860})
+        page = browser.new_page(viewport={"width": 1360, "height": 980})
         page.goto(report.as_uri())
         page.click("#list button:has-text('Right ear · click')")
         page.screenshot(path=PICTURE)

@@ -74,7 +74,7 @@ function drawEntry(series) {
   series.drawn = state;
   series.entry.replaceChildren(
     html("span", {}, html("strong", {}, series.subject || "Unnamed"), " ", html("small", {}, series.session)),
-    html("span", {}, brief ?? thresholdText(series, thresholdOf(series))),
+    html("span", {}, brief ?? `${isTight(thresholdOf(series)) ? "" : "≤ "}${state.threshold.level_db} ${unitOf(series)}`),
     html("small", { style: `color: ${colourOf(series)}` }, recordingText(series)),
     html("small", { class: kind }, standing),
   );
