@@ -13,7 +13,7 @@ import torch
 from ai_edge_litert.interpreter import Interpreter
 from onnx import numpy_helper
 
-from abr_edge.inference import library
+from abr_edge.inference import library, structs
 from abr_edge.inference.engines.onnx import load_runtime
 from abr_edge.inference.model_folder import network_file
 from abr_edge.inference.pack import NETWORKS, PACK_FILE, read_settings
@@ -49,7 +49,7 @@ def random_inputs(shape: tuple[int, ...]) -> np.ndarray:
 
 def native(species: str, network: str, kernel: str) -> Contender:
     c, content = library.load(), (released_model(species) / PACK_FILE).read_bytes()
-    settings, model, size = read_settings(content), library.memory(64), ctypes.c_uint32()
+    settings, model, size = read_settings(content), structs.Model(), ctypes.c_uint32()
     pack = library.aligned(content)
     library.check(c.abr_model_open(model, pack, len(content)))
     library.check(c.abr_model_use_kernel(model, kernel.encode()))

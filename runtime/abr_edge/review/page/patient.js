@@ -1,7 +1,7 @@
 // One patient's report: both ears side by side, for paper. It states findings, and no diagnosis.
 
 const SIDES = ["right", "left"];
-const REPORT_FRAME = { width: 380, left: 42, right: 360, height: 150, leastRow: 19, mostRow: 44, margin: 22, hasEvidence: false };
+const REPORT_FRAME = { width: 380, left: 42, right: 360, height: 105, leastRow: 19, mostRow: 44, margin: 22, hasEvidence: false };
 const LARGEST_SWING_PIXELS = 56;
 const SETTINGS = {
   transducer: ["Transducer", ""],
