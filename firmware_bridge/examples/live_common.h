@@ -1,4 +1,4 @@
-/* What live.c and stream.c share: a made-up ear, the protocol, and printing. */
+/* What live.c and stream.c share: a made-up ear, the protocol, the search, and printing. */
 #ifndef LIVE_COMMON_H
 #define LIVE_COMMON_H
 
@@ -81,6 +81,35 @@ static void print_threshold(abr_advice advice) {
     for (uint32_t reason = 1; reason; reason <<= 1) {
         if (advice.needs_review & reason) printf("Review: %s\n", abr_review_text(reason));
     }
+}
+
+/* Records one level until it has a decision. */
+typedef abr_averager *level_recorder(const abr_protocol *protocol, float level_db);
+
+static abr_advice search_for_threshold(level_recorder *average_level) {
+    static uint64_t series_memory[SERIES_BYTES / sizeof(uint64_t)];
+    abr_model model;
+    abr_series *series;
+    check(abr_model_open(&model, abr_model_pack, abr_model_pack_size));
+    check(abr_series_init(&model, MAX_LEVELS, series_memory, sizeof series_memory, &series));
+
+    const abr_protocol protocol = recorders_protocol();
+    abr_progress outcomes[MAX_AVERAGES];
+    abr_threshold networks = ABR_INIT(abr_threshold);
+    abr_advice advice = ABR_INIT(abr_advice);
+    abr_search search = {.struct_size = sizeof search,
+                         .start_db = 60,
+                         .level_count = sizeof levels_db / sizeof *levels_db,
+                         .levels_db = levels_db,
+                         .outcomes = outcomes,
+                         .networks = &networks};
+    check(abr_search_advise(&search, &advice));
+    while (!advice.done && search.outcome_count < MAX_AVERAGES) {
+        abr_averager *averager = average_level(&protocol, advice.next_db);
+        outcomes[search.outcome_count++] = end_level(averager, series, &networks);
+        check(abr_search_advise(&search, &advice));
+    }
+    return advice;
 }
 
 #endif

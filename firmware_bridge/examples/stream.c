@@ -43,6 +43,7 @@ static abr_averager *average_level(const abr_protocol *protocol, float level_db)
     abr_averager *averager;
     check(abr_averager_init(protocol, level_db, memory, sizeof memory, &averager));
     wanted_db = level_db;
+    if (!stream) start_stream(protocol);
     for (uint32_t decision = ABR_DECISION_CONTINUE; decision == ABR_DECISION_CONTINUE;) {
         __asm__ volatile("wfi"); /* or draw the screen */
         check(abr_stream_feed(stream, averager, 1, &decision));
@@ -51,30 +52,7 @@ static abr_averager *average_level(const abr_protocol *protocol, float level_db)
 }
 
 int main(void) {
-    static uint64_t series_memory[SERIES_BYTES / sizeof(uint64_t)];
-    abr_model model;
-    abr_series *series;
-    check(abr_model_open(&model, abr_model_pack, abr_model_pack_size));
-    check(abr_series_init(&model, MAX_LEVELS, series_memory, sizeof series_memory, &series));
-
-    const abr_protocol protocol = recorders_protocol();
-    abr_progress outcomes[MAX_AVERAGES];
-    abr_threshold networks = ABR_INIT(abr_threshold);
-    abr_advice advice = ABR_INIT(abr_advice);
-    abr_search search = {.struct_size = sizeof search,
-                         .start_db = 60,
-                         .level_count = sizeof levels_db / sizeof *levels_db,
-                         .levels_db = levels_db,
-                         .outcomes = outcomes,
-                         .networks = &networks};
-    check(abr_search_advise(&search, &advice));
-    wanted_db = advice.next_db;
-    start_stream(&protocol);
-    while (!advice.done) {
-        abr_averager *averager = average_level(&protocol, advice.next_db);
-        outcomes[search.outcome_count++] = end_level(averager, series, &networks);
-        check(abr_search_advise(&search, &advice));
-    }
+    const abr_advice advice = search_for_threshold(average_level);
     SYSTICK_CONTROL = 0;
     print_threshold(advice);
     abr_stream_counts counts = ABR_INIT(abr_stream_counts);
