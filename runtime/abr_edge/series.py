@@ -53,11 +53,15 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def is_tone(stimulus: str) -> bool:
+    return stimulus.replace(".", "", 1).isdecimal()
+
+
 def series_name(
     subject: str, session: str, ear: str, stimulus: str, conditions: Mapping[str, str]
 ) -> str:
     """For headings and messages, such as `P3, right, click, bone`."""
-    stimulus = f"{stimulus} Hz" if stimulus.replace(".", "", 1).isdecimal() else stimulus
+    stimulus = f"{stimulus} Hz" if is_tone(stimulus) else stimulus
     parts = (subject, session, ear, stimulus, *condition_names(conditions, session))
     return ", ".join(filter(None, parts)) or "unnamed series"
 

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 _Item = TypeVar("_Item")
 # Under this, starting the workers takes longer than they save.
 _BYTES_FOR_A_POOL = 16 * 2**20
+SPECIES_BY_FORMAT = "mouse for TDT, EPL and ABRA files, otherwise human"
 _NAME_EXAMPLES = {
     "subject": "in place of the file's name",
     "ear": "right or left",
@@ -78,9 +79,7 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
 
 def add_analysis_arguments(parser: argparse.ArgumentParser) -> None:
     add_reading_arguments(parser)
-    flags.add_engine_arguments(
-        parser, species_default="mouse for TDT, EPL and ABRA files, otherwise human"
-    )
+    flags.add_engine_arguments(parser, species_default=SPECIES_BY_FORMAT)
     parser.add_argument(
         "--jobs", type=flags.positive(int), help="processes (default: all cores, if it helps)"
     )

@@ -12,8 +12,7 @@ from scipy import stats
 
 from abr_edge.cohort.rank_sum import rank_sum_p_value
 from abr_edge.cohort.thresholds import SubjectThreshold
-from abr_edge.formats.fields import is_tone
-from abr_edge.series import NO_RESPONSE
+from abr_edge.series import NO_RESPONSE, is_tone
 
 # Thalmeier et al. 2022 take a line as a candidate when it passes both.
 SIGNIFICANT_P = 0.05

@@ -16,9 +16,9 @@ from abr_edge.cohort.comparison import (
     stimulus_order,
 )
 from abr_edge.cohort.thresholds import Cohort
-from abr_edge.formats.fields import is_tone
 from abr_edge.output.columns import printable
 from abr_edge.review.plotting import SOFT, house_style, render, stimulus_axis
+from abr_edge.series import is_tone
 
 _CONTROL_COLOUR = "#37474f"
 _COLOURS = ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")

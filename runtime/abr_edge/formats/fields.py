@@ -105,10 +105,6 @@ def stated_duration(stimulus: str) -> str:
     return found[0].replace(" ", "") if found and _plain_stimulus(name) else ""
 
 
-def is_tone(stimulus: str) -> bool:
-    return stimulus.replace(".", "", 1).isdecimal()
-
-
 def tone(place: str, hertz: float, column: str) -> str:
     """Recorders write 0 Hz for a click."""
     if hertz and not _LOWEST_TONE_HZ <= hertz <= _HIGHEST_TONE_HZ:

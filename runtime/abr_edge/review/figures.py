@@ -12,7 +12,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from abr_edge.formats.fields import is_tone
 from abr_edge.output.columns import printable
 from abr_edge.output.text import verdict
 from abr_edge.results import Analysis, Level
@@ -21,6 +20,7 @@ from abr_edge.review.conventions import EAR_COLOURS, WAVE_COLOURS
 from abr_edge.review.norms import NORMS, Norm
 from abr_edge.review.plotting import SOFT, house_style, render, stimulus_axis
 from abr_edge.review.traces import level_traces
+from abr_edge.series import is_tone
 
 _SHEET_LAYOUT = [
     ["stack", "latency", "growth"],

@@ -10,7 +10,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from abr_edge.formats.fields import is_tone
+from abr_edge.series import is_tone
 
 SOFT = "#56656d"
 _DOTS_PER_INCH = 200

@@ -12,7 +12,7 @@ from pathlib import Path
 from abr_edge import batch
 from abr_edge.cli import flags, terminal
 from abr_edge.cli.commands.report import add_clinic_arguments, correction_table
-from abr_edge.cli.inputs import model_choice
+from abr_edge.cli.inputs import SPECIES_BY_FORMAT, model_choice
 from abr_edge.review.app.batches import remove_abandoned_folders
 from abr_edge.review.app.desk import Desk
 from abr_edge.review.app.server import HOST, Server
@@ -25,7 +25,7 @@ _IDLE_SECONDS = 30 * 60
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--no-browser", action="store_true", help="only print the address")
     add_clinic_arguments(parser)
-    flags.add_engine_arguments(parser, "mouse for TDT, EPL and ABRA files, otherwise human")
+    flags.add_engine_arguments(parser, SPECIES_BY_FORMAT)
 
 
 def run(args: argparse.Namespace) -> int:
