@@ -1,7 +1,7 @@
-"""What the library costs on a Cortex-M4, counted on QEMU."""
+"""What the library costs on a Cortex-M, counted on QEMU."""
 
 import ctypes
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -17,6 +17,8 @@ from benchmarks.firmware import board, link
 from benchmarks.firmware.live_link import LiveScript
 
 LEVELS = 16
+SAMPLES = 1024
+ADDED_RATES_HZ = (48_000, 44_100, 20_000, 24_414)
 
 
 @dataclass(frozen=True)
@@ -26,11 +28,31 @@ class Costs:
     flash: int
     ram: int
     stack: int
-    waveform: int
-    new_reference: int
+    opening: int
     selftest: int
+    waveform: int
     network: int
     macs: int
+
+    @property
+    def per_mac(self) -> float:
+        return self.network / self.macs
+
+
+@dataclass(frozen=True)
+class StepCosts:
+    """The most instructions in one call, for a host that takes steps.
+
+    `adding` is by sample rate. `other` is for starting a series and reading its results.
+    `new_loudest` is the sum of the `steps` that follow when the loudest level comes last.
+    """
+
+    step: int
+    adding: dict[int, int]
+    other: int
+    new_loudest: int
+    steps: int
+    stack: int
 
 
 @dataclass(frozen=True)
@@ -53,29 +75,70 @@ class PushCosts:
     worst: int
 
 
-def long_series() -> Series:
+def long_series(rate_hz: int = 48_000, seed: int = 0) -> Series:
     """Long waveforms at a high rate, so that preprocessing is not flattered."""
-    recorder = Recorder(sample_rate_hz=48_000, start_ms=0, end_ms=1024 / 48)
+    recorder = Recorder(sample_rate_hz=rate_hz, start_ms=0, end_ms=1000 * SAMPLES / rate_hz)
     ear, levels_db = Ear("normal", 1500, "click", 10), np.arange(LEVELS)[::-1] * 5.0
-    return record(np.random.default_rng(0), ear, recorder, levels_db, 0.03)
+    return record(np.random.default_rng(seed), ear, recorder, levels_db, 0.03)
 
 
-def measure(folder: Path, pack: bytes) -> Costs:
-    image, series, script = folder / board.PLAIN, long_series(), link.Script(pack)
-    script.analyze(series, "int16")
-    script.analyze(replace(series, waveforms=[*series.waveforms[1:], series.waveforms[0]]), "int16")
-    script.run_network("waveform")
-    answers = board.converse(image, script.exchanges)
+def _converse(image: Path, script: link.Script, core: board.Core) -> list[board.Answer]:
+    answers = board.converse(image, script.exchanges, core)
+    assert not board.differences(answers, script.exchanges)
     assert all(answer.reply[:4] == link.words(0) for answer in answers)
-    adds = [answer.instructions for answer in answers if answer.kind == link.ADD]
+    return answers
+
+
+def _instructions(answers: list[board.Answer], *kinds: int) -> list[int]:
+    return [answer.instructions for answer in answers if answer.kind in kinds]
+
+
+def measure(image: Path, pack: bytes, core: board.Core) -> Costs:
+    script = link.Script(pack)
+    script.analyze(long_series())
+    script.run_network("waveform")
+    answers = _converse(image, script, core)
+    flash, ram = board.footprint(image)
     return Costs(
-        *board.footprint(image),
+        flash=flash,
+        ram=ram,
         stack=answers[-1].stack_bytes,
-        waveform=max(adds[:-1]),
-        new_reference=adds[-1],
+        opening=answers[0].instructions,
         selftest=answers[1].instructions,
+        waveform=max(_instructions(answers, link.ADD)),
         network=answers[-1].instructions,
         macs=_waveform_macs(pack),
+    )
+
+
+def measure_steps(image: Path, pack: bytes, core: board.Core) -> StepCosts:
+    """The loudest level comes last. Then it is repeated at each rate, which costs `add` most."""
+    script, (loudest, *others) = link.Script(pack), long_series().waveforms
+    script.start(LEVELS)
+    for waveform in others:
+        script.add(waveform, "int16", waiting=True)
+        script.step_until_done()
+    script.add(loudest, waiting=True)
+    first_step = len(script.exchanges)
+    script.step_until_done()
+    new_loudest = slice(first_step, len(script.exchanges))
+    script.read_results()
+    first_add = {}
+    for seed, rate_hz in enumerate(ADDED_RATES_HZ, 1):
+        first_add[rate_hz] = len(script.exchanges)
+        for waveform, form in zip(long_series(rate_hz, seed).waveforms, link.FORMATS, strict=False):
+            script.add(waveform, form, waiting=True)
+    answers = _converse(image, script, core)
+    return StepCosts(
+        step=max(_instructions(answers, link.STEP)),
+        adding={
+            rate_hz: max(_instructions(answers[first : first + len(link.FORMATS)], link.STORE))
+            for rate_hz, first in first_add.items()
+        },
+        other=max(_instructions(answers, link.SERIES, link.LEVEL, link.THRESHOLD)),
+        new_loudest=sum(_instructions(answers[new_loudest], link.STEP)),
+        steps=len(answers[new_loudest]),
+        stack=answers[-1].stack_bytes,
     )
 
 
@@ -102,8 +165,8 @@ def measure_pushes(folder: Path) -> dict[int, PushCosts]:
     return {
         int(samples): PushCosts(
             ram=int(size),
-            mean=round(float(mean_ticks) * board.INSTRUCTIONS_PER_TICK),
-            worst=int(most_ticks) * board.INSTRUCTIONS_PER_TICK,
+            mean=board.M4.instructions(float(mean_ticks)),
+            worst=board.M4.instructions(int(most_ticks)),
         )
         for samples, size, mean_ticks, most_ticks in rows
     }

@@ -13,6 +13,7 @@ from abr_edge.inference.pack import NETWORKS, Header, read_settings
 from abr_edge.series import MICROVOLTS_PER_UNIT
 
 DESCRIBE, SELFTEST, SERIES, ADD, LEVEL, THRESHOLD, NETWORK, SEARCH, SWEEPS, NEXT = range(1, 11)
+STORE, STEP = 11, 12
 END = bytes(4)
 FORMATS = ("float32", "int16", "int32")
 _SENT_FIELDS = slice(structs.Waveform.sample_count.offset, structs.Waveform.reserved.offset)
@@ -55,7 +56,8 @@ class Script:
     def start(self, levels: int) -> None:
         self._note(SERIES, words(levels), self._empty_series(levels))
 
-    def add(self, waveform: Waveform, form: str = "float32") -> None:
+    def add(self, waveform: Waveform, form: str = "float32", *, waiting: bool = False) -> None:
+        """With `waiting`, the analysis is left for steps."""
         peak = np.abs(waveform.samples).max()
         scale = peak / np.iinfo(form).max * 2 if form != "float32" and peak else 1.0
         samples = (waveform.samples / scale).astype(form)
@@ -70,9 +72,19 @@ class Script:
             sweeps=waveform.sweeps or 0,
             samples=samples.ctypes.data,
         )
+        arguments = bytes(described)[_SENT_FIELDS] + samples.tobytes()
+        if waiting:
+            self._note(STORE, arguments, self._c.abr_series_add(self._series, described, None))
+            return
         level = structs.Level()
         status = self._c.abr_series_add(self._series, described, level)
-        self._note(ADD, bytes(described)[_SENT_FIELDS] + samples.tobytes(), status, bytes(level))
+        self._note(ADD, arguments, status, bytes(level))
+
+    def step_until_done(self) -> None:
+        done = ctypes.c_uint32()
+        while not done:
+            library.check(self._c.abr_series_step(self._series, done))
+            self._note(STEP, b"", 0, words(done.value))
 
     def read_results(self) -> None:
         threshold, level = structs.Threshold(), structs.Level()

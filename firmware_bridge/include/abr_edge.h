@@ -5,6 +5,7 @@
  *   abr_series_size       how much memory one ear and stimulus needs
  *   abr_series_init       in memory that the caller supplies
  *   abr_series_add        each waveform, as it is recorded
+ *   abr_series_step       if the main loop cannot wait for a whole analysis
  *   abr_series_threshold  at any moment
  *
  * To average single sweeps, stop early and choose levels as well, see "Live acquisition" below.
@@ -12,8 +13,9 @@
  * The library never allocates, prints, starts a thread or keeps global state. A series belongs
  * to one thread at a time; any number of series may share a model.
  *
- * Any call can return ABR_ERROR_NULL, ABR_ERROR_STRUCT_SIZE or ABR_ERROR_NOT_READY. Each comment
- * names the other errors of its call. A refused waveform leaves the series as it was.
+ * Any call can return ABR_ERROR_NULL, ABR_ERROR_STRUCT_SIZE or ABR_ERROR_NOT_READY, and any call on
+ * a series ABR_ERROR_STALE. Each comment names the other errors of its call. A refused waveform
+ * leaves the series as it was.
  *
  * Structs that begin with struct_size may gain fields at their end. Declare them with ABR_INIT,
  * and the program keeps working with later releases:  abr_level level = ABR_INIT(abr_level);
@@ -38,10 +40,12 @@
 #endif
 
 #ifdef __cplusplus
+extern "C++" { /* in case the program includes this inside extern "C" */
 template <typename T> inline T abr_init() {
     T value = T();
     value.struct_size = sizeof value;
     return value;
+}
 }
 #define ABR_INIT(type) abr_init<type>()
 extern "C" {
@@ -82,7 +86,9 @@ enum {
     ABR_ERROR_KERNEL = 15,
     ABR_ERROR_RUNNER = 16,
     ABR_ERROR_SELFTEST = 17,
-    ABR_ERROR_TRIGGER = 18
+    ABR_ERROR_TRIGGER = 18,
+    ABR_ERROR_BUSY = 19,
+    ABR_ERROR_STALE = 20
 };
 
 /* A sentence for a log. Never null. */
@@ -241,24 +247,37 @@ ABR_API abr_status abr_series_size(const abr_model *model, uint32_t max_levels, 
 ABR_API abr_status abr_series_init(const abr_model *model, uint32_t max_levels, void *memory,
                                    uint32_t memory_size, abr_series **series);
 
+/* Takes up a series whose memory was saved, even between steps, and restored after a restart. The
+ * library must be the same release. Errors: MEMORY_SIZE, ALIGNMENT, STALE (it has another pack). */
+ABR_API abr_status abr_series_resume(const abr_model *model, void *memory, uint32_t memory_size,
+                                     abr_series **series);
+
 /* Adds a waveform. Levels may come in any order. A repeat is averaged into its level, over the
  * time that both cover; a copy of an earlier waveform, even a rounded one, adds nothing. A new
  * loudest level becomes the reference, and the others are analysed again.
- * `level` receives this level's result; with null, analysis waits until it is asked for.
+ * `level` receives this level's result; with null, analysis waits for steps, or until a result is
+ * asked for.
  * Errors: ARGUMENT, ALIGNMENT, SAMPLE_RATE, WINDOW, SAMPLES, MIXED_UNITS, FULL; and RUNNER, after
  * which the waveform has been added. */
 ABR_API abr_status abr_series_add(abr_series *series, const abr_waveform *waveform,
                                   abr_level *level);
 
-/* The threshold from the waveforms so far; with none it is inconclusive. Errors: RUNNER. */
+/* Does a bounded piece of the analysis that abr_series_add(series, waveform, NULL) left waiting.
+ * `*done` becomes 1 when nothing waits; the results then have the same bits as without steps. From
+ * the first step until then, the next two calls give BUSY. Any other call may come between steps.
+ * Errors: RUNNER. */
+ABR_API abr_status abr_series_step(abr_series *series, uint32_t *done);
+
+/* The threshold from the waveforms so far; with none it is inconclusive. Errors: BUSY, RUNNER. */
 ABR_API abr_status abr_series_threshold(abr_series *series, abr_threshold *threshold);
 
-/* The current result of one level; index 0 is the loudest. Errors: ARGUMENT, RUNNER. */
+/* The current result of one level; index 0 is the loudest. Errors: ARGUMENT, BUSY, RUNNER. */
 ABR_API abr_status abr_series_level(abr_series *series, uint32_t index, abr_level *level);
 
-/* The three calls above in one, for a finished recording. `levels` has room for `level_capacity`
- * results; only its first needs struct_size. `*added` counts the waveforms taken, so after an
- * error it is the index of the refused one. Errors: those of abr_series_add, and MEMORY_SIZE. */
+/* Add, threshold and level in one call, for a finished recording. `levels` has room for
+ * `level_capacity` results; only its first needs struct_size. `*added` counts the waveforms taken,
+ * so after an error it is the index of the refused one. Errors: those of abr_series_add, and
+ * MEMORY_SIZE. */
 ABR_API abr_status abr_series_analyze(abr_series *series, const abr_waveform *waveforms,
                                       uint32_t waveform_count, uint32_t *added, abr_level *levels,
                                       uint32_t level_capacity, abr_threshold *threshold);

@@ -1,60 +1,31 @@
 #include "maths.h"
 
 #include "analysis.h"
+#include "inference.h"
 #include "inputs.h"
 #include "threshold.h"
 
-#define MAX_OUTPUT 1e4f    /* a runner that gives a larger magnitude has failed */
-enum { CONTEXT_ROWS = 8 }; /* no row of the threshold network sees further than this */
+enum { CONTEXT_ROWS = 8 };      /* no row of the threshold network sees further than this */
+enum { STEP_MACS = 64 * 1024 }; /* every layer of a released network fits */
 
-abr_status abr_series_run_network(abr_series *series, uint32_t network, const int8_t *input,
-                                  uint32_t input_count, float *output, uint32_t output_count) {
-    const abr_status status = input && output ? abr_series_check(series) : ABR_ERROR_NULL;
-    if (status) return status;
+static abr_status work_on_marks(abr_series *series, uint32_t index, uint32_t most_macs) {
     const abr_pack *pack = series->engine.pack;
-    if (network >= ABR_NETWORK_COUNT || input_count != abr_input_count(pack, network) ||
-        output_count != abr_output_count(pack, network)) {
-        return ABR_ERROR_ARGUMENT;
-    }
-    const abr_network *layers = abr_pack_network(pack, network);
-    if (!layers) return ABR_ERROR_RUNNER;
-    abr_network_run(layers, series->engine.kernel, abr_series_scratch(series).arena, input, output);
-    return ABR_OK;
-}
-
-static abr_status infer(abr_series *series, uint32_t network, abr_scratch scratch) {
-    const abr_engine *engine = &series->engine;
-    const uint32_t inputs = abr_input_count(engine->pack, network);
-    const uint32_t outputs = abr_output_count(engine->pack, network);
-    if (!engine->runner) {
-        return abr_series_run_network(series, network, scratch.input, inputs, scratch.values,
-                                      outputs);
-    }
-    int valid =
-        !engine->runner(engine->context, network, scratch.input, inputs, scratch.values, outputs);
-    for (uint32_t i = 0; valid && i < outputs; i++) {
-        valid = abr_within(scratch.values[i], -MAX_OUTPUT, MAX_OUTPUT);
-    }
-    return valid ? ABR_OK : ABR_ERROR_RUNNER;
-}
-
-static abr_status renew_marks(abr_series *series, uint32_t index, abr_scratch scratch) {
+    const abr_scratch scratch = abr_series_scratch(series);
+    if (!series->is_inferring) abr_waveform_input(series, index, scratch.input);
+    const uint32_t output_count = abr_output_count(pack, ABR_NETWORK_WAVEFORM);
+    const abr_status status = abr_infer(series, ABR_NETWORK_WAVEFORM, output_count, most_macs);
+    if (status || series->is_inferring) return status;
     abr_entry *entry = abr_series_entries(series) + index;
-    if (!(entry->stale & ABR_STALE_MARKS)) return ABR_OK;
-    abr_waveform_input(series, index, scratch.input);
-    const abr_status status = infer(series, ABR_NETWORK_WAVEFORM, scratch);
-    if (status) return status;
-    abr_find_marks(series->engine.pack, abr_series_trace(series, entry), scratch.values,
-                   &entry->marks);
+    abr_find_marks(pack, abr_series_trace(series, entry), scratch.values, &entry->marks);
     entry->stale = ABR_STALE_EVIDENCE;
     return ABR_OK;
 }
 
 /* A level is held against the next louder ones, and the loudest against the next quieter. */
-static void renew_evidence(abr_series *series, uint32_t index, abr_scratch scratch) {
+static void renew_evidence(abr_series *series, uint32_t index) {
+    const abr_scratch scratch = abr_series_scratch(series);
     const abr_settings *settings = abr_series_settings(series);
     abr_entry *entries = abr_series_entries(series), *entry = entries + index;
-    if (!entry->stale) return;
     const uint32_t available = index ? index : series->usable - 1;
     const uint32_t count = available < ABR_NEIGHBOURS ? available : ABR_NEIGHBOURS;
     abr_neighbour neighbours[ABR_NEIGHBOURS] = {{0}};
@@ -73,35 +44,59 @@ static void renew_evidence(abr_series *series, uint32_t index, abr_scratch scrat
 }
 
 /* A long series goes through in overlapping pieces, each level with its full context. */
-static abr_status weigh_levels(abr_series *series, abr_scratch scratch) {
-    abr_entry *entries = abr_series_entries(series);
-    const uint32_t logit_count = abr_level_logit_count(series->engine.pack);
-    for (uint32_t index = 0; index < series->usable;) {
-        const uint32_t first = index ? index - CONTEXT_ROWS : 0;
-        abr_threshold_input(series, first, scratch.input);
-        const abr_status status = infer(series, ABR_NETWORK_THRESHOLD, scratch);
-        if (status) return status;
-        for (; index < series->usable && index - first < ABR_THRESHOLD_ROWS - CONTEXT_ROWS;
-             index++) {
-            entries[index].logits[ABR_LEVEL_REVERSED] = ABR_NEVER_LOGIT;
-            memcpy(entries[index].logits, scratch.values + (index - first) * logit_count,
-                   logit_count * sizeof(float));
-        }
+static abr_status work_on_logits(abr_series *series, uint32_t most_macs) {
+    const abr_scratch scratch = abr_series_scratch(series);
+    const uint32_t first = series->weighed ? series->weighed - CONTEXT_ROWS : 0;
+    const uint32_t rows = abr_min_count(series->usable - first, ABR_THRESHOLD_ROWS - CONTEXT_ROWS);
+    const uint32_t width = abr_level_logit_count(series->engine.pack);
+    if (!series->is_inferring) abr_threshold_input(series, first, scratch.input);
+    const abr_status status = abr_infer(series, ABR_NETWORK_THRESHOLD, rows * width, most_macs);
+    if (status || series->is_inferring) return status;
+    for (; series->weighed < first + rows; series->weighed++) {
+        float *logits = abr_series_entries(series)[series->weighed].logits;
+        const float *found = scratch.values + (series->weighed - first) * width;
+        for (uint32_t i = 0; i < ABR_LEVEL_LOGITS; i++)
+            logits[i] = i < width ? found[i] : ABR_NEVER_LOGIT;
     }
     return ABR_OK;
 }
 
-abr_status abr_series_update(abr_series *series) {
-    if (series->decided) return ABR_OK;
-    const abr_scratch scratch = abr_series_scratch(series);
-    abr_status status = ABR_OK;
-    for (uint32_t i = 0; !status && i < series->usable; i++)
-        status = renew_marks(series, i, scratch);
-    if (status) return status;
-    for (uint32_t i = 0; i < series->usable; i++) renew_evidence(series, i, scratch);
-    status = weigh_levels(series, scratch);
-    if (status) return status;
+/* Its index, or `usable` if there is none. */
+static uint32_t first_stale(abr_series *series, uint32_t stale) {
+    uint32_t index = 0;
+    while (index < series->usable && !(abr_series_entries(series)[index].stale & stale)) index++;
+    return index;
+}
+
+/* Each stage needs the one before it to be complete for every level. */
+static abr_status do_next_piece(abr_series *series, uint32_t most_macs) {
+    const uint32_t unmarked = first_stale(series, ABR_STALE_MARKS);
+    if (unmarked < series->usable) return work_on_marks(series, unmarked, most_macs);
+    const uint32_t untested = first_stale(series, ABR_STALE_EVIDENCE);
+    if (untested < series->usable) {
+        renew_evidence(series, untested);
+        return ABR_OK;
+    }
+    if (series->weighed < series->usable) return work_on_logits(series, most_macs);
     abr_series_decide(series);
-    series->decided = 1;
+    series->is_decided = 1;
     return ABR_OK;
+}
+
+abr_status abr_series_step(abr_series *series, uint32_t *done) {
+    if (!done) return ABR_ERROR_NULL;
+    *done = 0;
+    abr_status status = abr_series_check(series);
+    if (status) return status;
+    if (!series->is_decided) status = do_next_piece(series, STEP_MACS);
+    series->is_stepping = !status && !series->is_decided;
+    *done = series->is_decided;
+    return status;
+}
+
+abr_status abr_series_update(abr_series *series) {
+    abr_status status = ABR_OK;
+    series->is_stepping = 0;
+    while (!status && !series->is_decided) status = do_next_piece(series, UINT32_MAX);
+    return status;
 }

@@ -4,7 +4,7 @@
 
 #include "series_state.h"
 
-/* Brings the threshold and every entry up to date. */
+/* Brings the threshold and every entry up to date, from wherever the steps have got to. */
 abr_status abr_series_update(abr_series *series);
 
 #endif

@@ -1,7 +1,7 @@
 #include "maths.h"
 
 #include "evidence.h"
-#include "likeness.h"
+#include "kernels/elementwise.h"
 #include "noise.h"
 
 /* Slopes whiten the usual noise. They span this share of the key wave's fall, to each side. */

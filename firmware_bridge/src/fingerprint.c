@@ -11,16 +11,17 @@ enum { STEP_SAMPLES = 256 };   /* in the middle of a waveform, searched for the 
 
 /* The smallest change from one sample to the next shows how coarsely they were rounded. */
 static float smallest_step(const abr_waveform *waveform) {
+    const uint32_t format = waveform->format;
     const int32_t count = abr_min((int32_t)waveform->sample_count, STEP_SAMPLES);
     const int32_t first = ((int32_t)waveform->sample_count - count) / 2;
-    float step = FLT_MAX;
-    float previous = abr_sample_at(waveform->samples, waveform->format, first);
+    uint32_t least = UINT32_MAX; /* a step's bits less one, so that no step at all sorts last */
+    float previous = abr_sample_at(waveform->samples, format, first);
     for (int32_t i = first + 1; i < first + count; i++) {
-        const float sample = abr_sample_at(waveform->samples, waveform->format, i);
-        if (sample != previous) step = abr_minf(step, abr_absf(sample - previous));
+        const float sample = abr_sample_at(waveform->samples, format, i);
+        least = abr_min_count(least, (uint32_t)abr_magnitude_bits(sample - previous) - 1);
         previous = sample;
     }
-    return step < FLT_MAX ? step * abr_absf(waveform->scale) : 0.0f;
+    return abr_from_bits(least + 1) * abr_absf(waveform->scale);
 }
 
 /* From a time that every waveform covers, so that a copy with a shorter window matches too. It is
@@ -52,7 +53,7 @@ abr_fingerprint abr_take_fingerprint(const abr_settings *settings, const abr_wav
     abr_fingerprint fingerprint = {.slot = slot};
     if (largest < SMALLEST_MEAN) return fingerprint;
     const float step = smallest_step(waveform);
-    fingerprint.unit = abr_maxf(largest / (float)INT8_MAX, step / (float)UINT8_MAX);
+    fingerprint.unit = abr_maxf(largest / (float)INT8_MAX, step / (float)ABR_BYTE_MAX);
     fingerprint.step = (uint8_t)abr_round(step / fingerprint.unit);
     for (int32_t block = 0; block < ABR_FINGERPRINT_BLOCKS; block++) {
         fingerprint.means[block] = (int8_t)abr_round((means[block] - middle) / fingerprint.unit);

@@ -54,7 +54,7 @@ void abr_waveform_input(abr_series *series, uint32_t index, int8_t *input) {
     const uint32_t length = abr_series_settings(series)->length;
     const abr_entry *loudest = abr_series_entries(series), *entry = loudest + index;
     const abr_trace *trace = abr_series_trace(series, entry);
-    memset(input, 0, length * ABR_WAVEFORM_CHANNELS);
+    abr_memset(input, 0, length * ABR_WAVEFORM_CHANNELS);
     fill_channel(series, entry, input + OWN_CHANNEL);
     fill_time_channel((int32_t)length, abr_shape_span(trace), input + TIME_CHANNEL);
     if (series->engine.pack->version == 1) {
@@ -124,7 +124,7 @@ void abr_threshold_input(abr_series *series, uint32_t first, int8_t *input) {
     for (uint32_t i = 0; i < series->usable; i++) {
         smallest_rms = abr_minf(smallest_rms, abr_series_trace(series, entries + i)->rms);
     }
-    memset(input, 0, ABR_THRESHOLD_ROWS * width);
+    abr_memset(input, 0, ABR_THRESHOLD_ROWS * width);
     for (uint32_t row = 0; row < ABR_THRESHOLD_ROWS && first + row < series->usable; row++) {
         fill_row(series, first + row, smallest_rms, input + row * width);
     }

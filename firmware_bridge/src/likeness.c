@@ -1,15 +1,10 @@
 #include "maths.h"
 
+#include "kernels/elementwise.h"
 #include "likeness.h"
 
 /* Products are kept for the delays from -1 to ABR_MAX_DELAY + 1. NO_DELAY is the index of 0. */
 enum { NO_DELAY = 1, DELAY_COUNT = ABR_MAX_DELAY + 3 };
-
-int32_t abr_dot(const int8_t *a, const int8_t *b, int32_t count) {
-    int32_t sum = 0;
-    for (int32_t i = 0; i < count; i++) sum += a[i] * b[i];
-    return sum;
-}
 
 static float normalised(int32_t product, int32_t energy_a, int32_t energy_b) {
     if (energy_a <= 0 || energy_b <= 0) return 0.0f;

@@ -15,6 +15,4 @@ typedef struct abr_likeness {
 abr_likeness abr_compare(const abr_settings *settings, const abr_trace *trace,
                          const abr_trace *louder);
 
-int32_t abr_dot(const int8_t *a, const int8_t *b, int32_t count);
-
 #endif

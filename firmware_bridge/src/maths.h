@@ -3,9 +3,10 @@
 #ifndef ABR_MATHS_H
 #define ABR_MATHS_H
 
+#include "compiler.h"
+
 #include <float.h>
 #include <stdint.h>
-#include <string.h>
 
 #if defined(__FAST_MATH__) || defined(_M_FP_FAST) ||                                               \
     (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
@@ -19,6 +20,9 @@
 #pragma STDC FP_CONTRACT OFF
 #elif defined(_MSC_VER)
 #pragma fp_contract(off)
+#elif defined(__GNUC__) && defined(__ARM_FEATURE_MVE)
+/* For Helium, binutils 2.40 cannot assemble a conditional conversion, such as vcvtne. */
+#pragma GCC optimize("fp-contract=off", "no-if-conversion2")
 #elif defined(__GNUC__) && !defined(__STRICT_ANSI__)
 /* GCC ignores the standard pragma, and fuses in its gnu dialects only. */
 #pragma GCC optimize("fp-contract=off")
@@ -35,47 +39,64 @@ enum { ABR_MANTISSA_BITS = 23, ABR_EXPONENT_BIAS = 127 };
 #define ABR_BITS_OF_ONE 0x3F800000u
 #define ABR_BITS_OF_NAN 0x7FC00000u
 
-static inline int32_t abr_min(int32_t a, int32_t b) { return a < b ? a : b; }
-static inline int32_t abr_max(int32_t a, int32_t b) { return a > b ? a : b; }
-static inline int32_t abr_clamp(int32_t x, int32_t low, int32_t high) {
+ABR_INLINE int32_t abr_min(int32_t a, int32_t b) { return a < b ? a : b; }
+ABR_INLINE int32_t abr_max(int32_t a, int32_t b) { return a > b ? a : b; }
+ABR_INLINE int32_t abr_clamp(int32_t x, int32_t low, int32_t high) {
     return abr_min(abr_max(x, low), high);
 }
 
-static inline float abr_minf(float a, float b) { return a < b ? a : b; }
-static inline float abr_maxf(float a, float b) { return a > b ? a : b; }
-static inline float abr_absf(float x) { return abr_maxf(x, -x); }
+ABR_INLINE uint32_t abr_min_count(uint32_t a, uint32_t b) { return a < b ? a : b; }
+ABR_INLINE uint32_t abr_max_count(uint32_t a, uint32_t b) { return a > b ? a : b; }
+
+ABR_INLINE float abr_minf(float a, float b) { return a < b ? a : b; }
+ABR_INLINE float abr_maxf(float a, float b) { return a > b ? a : b; }
 
 /* False for NaN. */
-static inline int abr_within(float x, float low, float high) { return (x >= low) & (x <= high); }
+ABR_INLINE int abr_within(float x, float low, float high) { return (x >= low) & (x <= high); }
 
-static inline float abr_from_bits(uint32_t bits) {
+ABR_INLINE float abr_from_bits(uint32_t bits) {
     float x;
-    memcpy(&x, &bits, sizeof x);
+    abr_memcpy(&x, &bits, sizeof x);
     return x;
+}
+
+ABR_INLINE uint32_t abr_to_bits(float x) {
+    uint32_t bits;
+    abr_memcpy(&bits, &x, sizeof bits);
+    return bits;
+}
+
+/* These order as the magnitudes do, with NaN last. Integers are cheaper to compare. */
+ABR_INLINE int32_t abr_magnitude_bits(float x) { return (int32_t)(abr_to_bits(x) & INT32_MAX); }
+
+ABR_INLINE float abr_absf(float x) {
+#ifdef ABR_GNU_C
+    return __builtin_fabsf(x);
+#else
+    return abr_from_bits((uint32_t)abr_magnitude_bits(x));
+#endif
 }
 
 static inline float abr_nan(void) { return abr_from_bits(ABR_BITS_OF_NAN); }
 
 /* To the nearest integer, ties to even, for |x| < 2^22: the sum has no fraction bits left. */
-static inline int32_t abr_round(float x) {
+ABR_INLINE int32_t abr_round(float x) {
     const int32_t large = 3 << (ABR_MANTISSA_BITS - 1); /* 1.5 * 2^23 */
     return (int32_t)(x + (float)large) - large;
 }
 
-static inline int32_t abr_floor(float x) {
+ABR_INLINE int32_t abr_floor(float x) {
     const int32_t whole = (int32_t)x;
     return whole - ((float)whole > x);
 }
 
-static inline int32_t abr_ceil(float x) { return -abr_floor(-x); }
+ABR_INLINE int32_t abr_ceil(float x) { return -abr_floor(-x); }
 
 /* Newton's method from a guess that halves the exponent. */
 static inline float abr_sqrt(float x) {
     const int newton_steps = 3;
-    uint32_t bits;
     if (x < FLT_MIN) return 0.0f;
-    memcpy(&bits, &x, sizeof bits);
-    float root = abr_from_bits((bits >> 1) + (ABR_BITS_OF_ONE >> 1));
+    float root = abr_from_bits((abr_to_bits(x) >> 1) + (ABR_BITS_OF_ONE >> 1));
     for (int step = 0; step < newton_steps; step++) root = 0.5f * (root + x / root);
     return root;
 }
@@ -97,8 +118,7 @@ static inline float abr_exp(float x) {
 
 /* ln x for a normal x > 0, to four digits: the exponent, and a series in the mantissa. */
 static inline float abr_log(float x) {
-    uint32_t bits;
-    memcpy(&bits, &x, sizeof bits);
+    const uint32_t bits = abr_to_bits(x);
     const float mantissa = abr_from_bits((bits & ABR_MANTISSA_MASK) | ABR_BITS_OF_ONE);
     const float ratio = (mantissa - 1.0f) / (mantissa + 1.0f);
     const float square = ratio * ratio;

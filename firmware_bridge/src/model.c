@@ -1,25 +1,34 @@
 #include "maths.h"
 
 #include "model.h"
+#include "names.h"
+#include "run_stamp.h"
 
 #define MODEL_MAGIC 0x4C444F4Du /* "MODL" */
 
 typedef char engine_fits_the_handle[sizeof(abr_engine) <= sizeof(abr_model) ? 1 : -1];
 
+int abr_engine_is_current(const abr_engine *engine) {
+    return engine->run_stamp == abr_run_stamp() && engine->pack->checksum == engine->checksum;
+}
+
 abr_status abr_model_engine(const abr_model *model, abr_engine *engine) {
     if (!model) return ABR_ERROR_NULL;
-    memcpy(engine, model, sizeof *engine);
-    return engine->magic == MODEL_MAGIC ? ABR_OK : ABR_ERROR_NOT_READY;
+    abr_memcpy(engine, model, sizeof *engine);
+    return engine->magic == MODEL_MAGIC && abr_engine_is_current(engine) ? ABR_OK
+                                                                         : ABR_ERROR_NOT_READY;
 }
 
 abr_status abr_model_open(abr_model *model, const void *pack, uint32_t pack_size) {
     if (!model) return ABR_ERROR_NULL;
-    memset(model, 0, sizeof *model);
+    abr_memset(model, 0, sizeof *model);
     const abr_status status = pack ? abr_pack_check(pack, pack_size) : ABR_ERROR_NULL;
     if (status) return status;
     abr_engine engine = {.magic = MODEL_MAGIC, .pack_size = pack_size, .pack = pack};
+    engine.checksum = engine.pack->checksum;
+    engine.run_stamp = abr_run_stamp();
     engine.kernel = abr_kernel_find(0, &engine.kernel_name);
-    memcpy(model, &engine, sizeof engine);
+    abr_memcpy(model, &engine, sizeof engine);
     return ABR_OK;
 }
 
@@ -34,8 +43,8 @@ abr_status abr_model_describe(const abr_model *model, abr_model_info *info) {
                              .checksum = engine.pack->checksum,
                              .waves = settings->waves,
                              .min_end_ms = settings->min_end_ms};
-    memcpy(info->species, settings->species, sizeof info->species);
-    memcpy(info->kernel, engine.kernel_name, strlen(engine.kernel_name));
+    abr_memcpy(info->species, settings->species, sizeof info->species);
+    for (size_t i = 0; engine.kernel_name[i]; i++) info->kernel[i] = engine.kernel_name[i];
     return ABR_OK;
 }
 
@@ -52,9 +61,9 @@ abr_status abr_model_use_kernel(abr_model *model, const char *name) {
     for (uint32_t index = 0;; index++) {
         engine.kernel = abr_kernel_find(index, &engine.kernel_name);
         if (!engine.kernel) return ABR_ERROR_KERNEL;
-        if (strcmp(name, engine.kernel_name) == 0) break;
+        if (abr_names_are_equal(name, engine.kernel_name)) break;
     }
-    memcpy(model, &engine, sizeof engine);
+    abr_memcpy(model, &engine, sizeof engine);
     return ABR_OK;
 }
 
@@ -64,6 +73,6 @@ abr_status abr_model_use_runner(abr_model *model, abr_runner runner, void *conte
     if (status) return status;
     engine.runner = runner;
     engine.context = context;
-    memcpy(model, &engine, sizeof engine);
+    abr_memcpy(model, &engine, sizeof engine);
     return ABR_OK;
 }

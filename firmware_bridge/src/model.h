@@ -8,13 +8,17 @@
 
 typedef struct abr_engine {
     uint32_t magic;
-    uint32_t pack_size;
+    uint32_t pack_size, checksum;
+    uint32_t run_stamp; /* of the run that the pointers belong to */
     const abr_pack *pack;
     abr_kernel *kernel;
     const char *kernel_name;
     abr_runner runner;
     void *context;
 } abr_engine;
+
+/* Whether its pointers can still be followed, and lead to the pack that it was opened on. */
+int abr_engine_is_current(const abr_engine *engine);
 
 /* Copies the handle's contents out, if it has been opened. */
 abr_status abr_model_engine(const abr_model *model, abr_engine *engine);

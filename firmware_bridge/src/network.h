@@ -38,8 +38,26 @@ typedef struct abr_network {
 int abr_network_is_valid(const abr_network *network, uint32_t size, uint32_t input_count,
                          uint32_t output_count);
 
-void abr_network_run(const abr_network *network, abr_kernel *kernel, uint8_t *arena,
-                     const int8_t *input, float *output);
+/* One pass through a network. */
+typedef struct abr_network_run {
+    const abr_network *network;
+    abr_kernel *kernel;
+    uint8_t *arena;
+    void *work;            /* the kernel's: nothing in it lasts from one call to the next */
+    uint32_t output_count; /* of the first outputs, which are the only ones wanted; not 0 */
+} abr_network_run;
+
+/* How far a pass has got. It starts as zeros. */
+typedef struct abr_network_place {
+    uint32_t layer, row;
+} abr_network_place;
+
+void abr_network_start(const abr_network_run *run, const int8_t *input);
+
+/* Does up to `most_macs` multiply-accumulates, and at least one row. Gives 1 at the end. */
+int abr_network_advance(const abr_network_run *run, abr_network_place *place, uint32_t most_macs);
+
+void abr_network_finish(const abr_network_run *run, float *output);
 
 static inline const abr_layer *abr_network_layers(const abr_network *network) {
     return (const abr_layer *)(const void *)(network + 1);

@@ -29,7 +29,8 @@ static int block_is_valid(const abr_block *block) {
 }
 
 static int conv_is_valid(const abr_network *network, const abr_layer *layer, uint32_t size) {
-    if (layer->groups == 0 || layer->groups > MAX_GROUPS || layer->input_zero > UINT8_MAX) return 0;
+    if (layer->groups == 0 || layer->groups > MAX_GROUPS || layer->input_zero > ABR_BYTE_MAX)
+        return 0;
     if (layer->pad_before > layer->input || layer->operand % sizeof(int32_t)) return 0;
     const uint64_t read =
         (uint64_t)(layer->rows - 1) * layer->row_step + ABR_GROUP_INPUTS * layer->groups;
@@ -49,10 +50,10 @@ static int conv_is_valid(const abr_network *network, const abr_layer *layer, uin
 static int layer_is_valid(const abr_network *network, const abr_layer *layer, uint32_t size) {
     const uint64_t written = (uint64_t)layer->rows * layer->channels;
     if (written == 0 || !in_arena(network, layer->output, written)) return 0;
-    if (layer->output_zero > UINT8_MAX || layer->output_floor > UINT8_MAX) return 0;
+    if (layer->output_zero > ABR_BYTE_MAX || layer->output_floor > ABR_BYTE_MAX) return 0;
     if (layer->kind == ABR_LAYER_CONV) return conv_is_valid(network, layer, size);
     return layer->kind == ABR_LAYER_ADD && layer->input_size == written &&
-           layer->input_zero <= 2 * UINT8_MAX && in_arena(network, layer->input, written) &&
+           layer->input_zero <= 2 * ABR_BYTE_MAX && in_arena(network, layer->input, written) &&
            in_arena(network, layer->operand, written);
 }
 
@@ -69,7 +70,8 @@ int abr_network_is_valid(const abr_network *network, uint32_t size, uint32_t inp
     uint32_t produced = 0;
     for (int i = 0; i < ABR_MAX_OUTPUTS; i++) {
         const abr_output *tensor = &network->outputs[i];
-        if (!in_arena(network, tensor->place, tensor->count) || tensor->zero > UINT8_MAX) return 0;
+        if (!in_arena(network, tensor->place, tensor->count) || tensor->zero > ABR_BYTE_MAX)
+            return 0;
         if (!abr_within(tensor->scale, 0.0f, MAX_OUTPUT_SCALE)) return 0;
         produced += tensor->count;
     }

@@ -5,8 +5,6 @@
 
 #include <stddef.h>
 
-#define REFLECTED_CRC_POLYNOMIAL 0xEDB88320u /* of the CRC-32 that zlib uses */
-
 /* What a pack's settings may be. These limits are abr-edge's own. */
 enum { MIN_GRID_POINTS = 64, MAX_GRID_POINTS = 1024 };
 #define MIN_GRID_RATE_HZ 2500.0f
@@ -22,17 +20,6 @@ enum { MIN_GRID_POINTS = 64, MAX_GRID_POINTS = 1024 };
 #define MAX_CLOSE_DB 100.0f
 #define MAX_SURE_LOGIT 20.0f
 #define MAX_SLOW_MS 100.0f
-
-uint32_t abr_crc32(uint32_t crc, const void *bytes, uint32_t size) {
-    const uint8_t *byte = bytes;
-    crc = ~crc;
-    for (uint32_t i = 0; i < size; i++) {
-        crc ^= byte[i];
-        for (int bit = 0; bit < 8; bit++)
-            crc = (crc >> 1) ^ (crc & 1u ? REFLECTED_CRC_POLYNOMIAL : 0u);
-    }
-    return ~crc;
-}
 
 const abr_network *abr_pack_network(const abr_pack *pack, uint32_t network) {
     const uint32_t offset = pack->network_offsets[network];

@@ -4,6 +4,7 @@
 #define ABR_PACK_H
 
 #include "abr_edge.h"
+#include "crc.h"
 #include "network.h"
 
 #define ABR_PACK_MAGIC 0x50524241u /* "ABRP" */
@@ -81,8 +82,6 @@ typedef struct abr_pack {
     uint32_t network_offsets[ABR_NETWORK_COUNT]; /* 0 where a runner must supply the network */
     abr_known_answer known;
 } abr_pack;
-
-uint32_t abr_crc32(uint32_t crc, const void *bytes, uint32_t size);
 
 /* After this succeeds, nothing in the pack can make the library leave its buffers. */
 abr_status abr_pack_check(const void *bytes, uint32_t size);

@@ -148,7 +148,7 @@ void abr_find_marks(const abr_pack *pack, const abr_trace *trace, const float *o
     const uint32_t key = settings->key_wave;
     const float *logits = output + settings->heat_length * channels;
     *marks = (abr_marks){.logits[ABR_LOGIT_MISTIMED] = ABR_NEVER_LOGIT};
-    memcpy(marks->logits, logits, abr_logit_count(pack) * sizeof *logits);
+    abr_memcpy(marks->logits, logits, abr_logit_count(pack) * sizeof *logits);
     for (uint32_t wave = 0, channel = 0; wave < ABR_WAVE_COUNT; wave++) {
         if (!(settings->waves >> wave & 1u)) continue;
         const heat_map map = {.logits = output + channel,

@@ -24,7 +24,7 @@ static inline uint32_t abr_sample_size(uint32_t format) {
     return format == ABR_FORMAT_INT16 ? sizeof(int16_t) : sizeof(int32_t);
 }
 
-static inline float abr_sample_at(const void *samples, uint32_t format, int32_t index) {
+ABR_INLINE float abr_sample_at(const void *samples, uint32_t format, int32_t index) {
     switch (format) {
     case ABR_FORMAT_INT16: return (float)((const int16_t *)samples)[index];
     case ABR_FORMAT_INT32: return (float)((const int32_t *)samples)[index];
@@ -33,6 +33,9 @@ static inline float abr_sample_at(const void *samples, uint32_t format, int32_t 
 }
 
 abr_status abr_waveform_check(const abr_settings *settings, const abr_waveform *waveform);
+
+/* The floats that abr_resample needs: the points, then one point's weights. */
+uint32_t abr_resample_work_count(const abr_settings *settings);
 
 /* For a checked waveform. Fills the returned span of `values`, scaled, up to a constant offset. */
 abr_span abr_resample(const abr_settings *settings, const abr_waveform *waveform, float *values);

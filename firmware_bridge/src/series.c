@@ -11,24 +11,36 @@ static abr_entry *find_level(abr_series *series, float level_db) {
     return NULL;
 }
 
+/* A few words at a time, because a small C library's memmove goes byte by byte. */
+static void move_entry(abr_entry *to, const abr_entry *from) {
+    enum { PART_SIZE = 4 * sizeof(uint32_t) };
+    ABR_UNROLL for (size_t at = 0; at < sizeof *to; at += PART_SIZE) {
+        const size_t size = sizeof *to - at < PART_SIZE ? sizeof *to - at : PART_SIZE;
+        abr_memcpy((uint8_t *)to + at, (const uint8_t *)from + at, size);
+    }
+}
+
+/* The entries from `first` to `last` have a new trace, or a new one above them. */
+static void invalidate(abr_series *series, uint32_t first, uint32_t last) {
+    abr_entry *entries = abr_series_entries(series);
+    if (first == 0) last = series->usable; /* every level is shown the loudest */
+    for (uint32_t i = first; i < series->usable; i++) {
+        if (i <= last) entries[i].stale |= ABR_STALE_MARKS;
+        if (i <= last + ABR_NEIGHBOURS) entries[i].stale |= ABR_STALE_EVIDENCE;
+    }
+    if (first <= ABR_NEIGHBOURS && series->usable) entries->stale |= ABR_STALE_EVIDENCE;
+}
+
 static abr_entry withdraw(abr_series *series, uint32_t index) {
     abr_entry *entries = abr_series_entries(series);
     const abr_entry entry = entries[index];
     series->count--;
-    memmove(entries + index, entries + index + 1, (series->count - index) * sizeof entry);
-    series->usable -= index < series->usable;
-    return entry;
-}
-
-/* Marks what depends on the usable entry at `index`, or on the one that used to be there. */
-static void invalidate(abr_series *series, uint32_t index) {
-    abr_entry *entries = abr_series_entries(series);
-    const uint32_t last_marked = index ? index + 1 : series->usable;
-    for (uint32_t i = index; i < series->usable; i++) {
-        if (i <= last_marked) entries[i].stale |= ABR_STALE_MARKS;
-        if (i <= last_marked + ABR_NEIGHBOURS) entries[i].stale |= ABR_STALE_EVIDENCE;
+    for (uint32_t i = index; i < series->count; i++) move_entry(entries + i, entries + i + 1);
+    if (index < series->usable) {
+        series->usable--;
+        invalidate(series, index, index);
     }
-    if (index <= ABR_NEIGHBOURS && series->usable) entries->stale |= ABR_STALE_EVIDENCE;
+    return entry;
 }
 
 static void leave_out(abr_series *series, abr_entry entry, uint32_t reason) {
@@ -53,19 +65,13 @@ static void insert(abr_series *series, abr_entry entry) {
         leave_out(series, entry, copy ? ABR_REVIEW_COPY : ABR_REVIEW_FLAT);
         return;
     }
-    if (copy) {
-        const uint32_t quieter = (uint32_t)(copy - entries);
-        leave_out(series, withdraw(series, quieter), ABR_REVIEW_COPY);
-        invalidate(series, quieter);
-    }
+    if (copy) leave_out(series, withdraw(series, (uint32_t)(copy - entries)), ABR_REVIEW_COPY);
     uint32_t index = 0;
     while (index < series->usable && entries[index].level_db > entry.level_db) index++;
-    const uint32_t later_count = series->count - index;
-    series->count++;
-    memmove(entries + index + 1, entries + index, later_count * sizeof entry);
+    for (uint32_t i = series->count++; i > index; i--) move_entry(entries + i, entries + i - 1);
     entries[index] = entry;
     series->usable++;
-    invalidate(series, index);
+    invalidate(series, index, index + 1);
 }
 
 static abr_status store(abr_series *series, const abr_waveform *waveform) {
@@ -88,16 +94,13 @@ static abr_status store(abr_series *series, const abr_waveform *waveform) {
         abr_take_fingerprint(settings, waveform, incoming.values, incoming.span, entry.slot);
     if (!abr_file_fingerprint(abr_series_fingerprints(series), &fingerprint)) return ABR_OK;
 
-    if (repeated) {
-        const uint32_t index = (uint32_t)(repeated - abr_series_entries(series));
-        withdraw(series, index);
-        invalidate(series, index);
-    }
+    if (repeated) withdraw(series, (uint32_t)(repeated - abr_series_entries(series)));
     abr_trace_add(series->engine.pack, abr_series_trace(series, &entry), incoming,
                   (void *)scratch.input);
     insert(series, entry);
     series->unit = waveform->unit;
-    series->decided = 0;
+    series->weighed = 0;
+    series->is_inferring = series->is_decided = 0;
     return ABR_OK;
 }
 
@@ -122,7 +125,18 @@ static void report(abr_series *series, const abr_entry *entry, void *target, uin
                        .p_value = 1.0f,
                        .noise_uv = abr_nan()};
     if (entry < abr_series_entries(series) + series->usable) describe_usable(series, entry, &level);
-    memcpy(target, &level, size);
+    abr_memcpy(target, &level, size);
+}
+
+static void report_threshold(const abr_series *series, abr_threshold *target) {
+    abr_threshold found = series->threshold;
+    found.struct_size = target->struct_size;
+    abr_memcpy(target, &found, found.struct_size);
+}
+
+/* A host that takes steps cannot afford the rest of the analysis in one call. */
+static abr_status prepare_results(abr_series *series) {
+    return series->is_stepping ? ABR_ERROR_BUSY : abr_series_update(series);
 }
 
 static int level_size_is_known(const abr_level *level) {
@@ -160,12 +174,9 @@ abr_status abr_series_threshold(abr_series *series, abr_threshold *threshold) {
     abr_status status = threshold ? abr_series_check(series) : ABR_ERROR_NULL;
     if (status) return status;
     if (!threshold_size_is_known(threshold)) return ABR_ERROR_STRUCT_SIZE;
-    status = abr_series_update(series);
-    if (status) return status;
-    abr_threshold found = series->threshold;
-    found.struct_size = threshold->struct_size;
-    memcpy(threshold, &found, found.struct_size);
-    return ABR_OK;
+    status = prepare_results(series);
+    if (!status) report_threshold(series, threshold);
+    return status;
 }
 
 abr_status abr_series_level(abr_series *series, uint32_t index, abr_level *level) {
@@ -173,7 +184,7 @@ abr_status abr_series_level(abr_series *series, uint32_t index, abr_level *level
     if (status) return status;
     if (!level_size_is_known(level)) return ABR_ERROR_STRUCT_SIZE;
     if (index >= series->count) return ABR_ERROR_ARGUMENT;
-    status = abr_series_update(series);
+    status = prepare_results(series);
     if (!status) report(series, entry_of_rank(series, index), level, level->struct_size);
     return status;
 }
@@ -193,10 +204,12 @@ abr_status abr_series_analyze(abr_series *series, const abr_waveform *waveforms,
         if (status) return status;
     }
     if (series->count > level_capacity) return ABR_ERROR_MEMORY_SIZE;
-    status = abr_series_threshold(series, threshold);
+    status = abr_series_update(series);
+    if (status) return status;
+    report_threshold(series, threshold);
     const uint32_t level_size = levels->struct_size;
-    for (uint32_t i = 0; !status && i < series->count; i++) {
+    for (uint32_t i = 0; i < series->count; i++) {
         report(series, entry_of_rank(series, i), (uint8_t *)levels + i * level_size, level_size);
     }
-    return status;
+    return ABR_OK;
 }

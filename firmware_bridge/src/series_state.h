@@ -32,13 +32,21 @@ struct abr_series {
     uint32_t usable; /* the first entries, loudest first; flat ones and copies follow */
     uint32_t unit;
     uint32_t fingerprints_taken;
-    uint32_t decided; /* whether `threshold` and every entry are up to date */
+    uint32_t arena_offset; /* from the series: a copy keeps it, and with it a network under way */
+
+    /* How far the analysis has got, beyond what the entries' `stale` says. */
+    uint32_t weighed;        /* the first entries, whose logits are up to date */
+    abr_network_place place; /* in the network that is under way */
+    uint8_t is_inferring;    /* whether one is */
+    uint8_t is_stepping;     /* the host has taken a step, and not yet the last */
+    uint8_t is_decided;      /* `threshold` and every entry are up to date */
+
     abr_threshold threshold;
     abr_engine engine;
 };
 
 typedef struct abr_scratch {
-    float *values; /* a trace being worked on, or a network's output */
+    float *values; /* a trace being worked on, a kernel's work space, or a network's output */
     int8_t *input; /* a network's input; at least four bytes for each point of a shape */
     uint8_t *arena;
 } abr_scratch;

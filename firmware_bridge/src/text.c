@@ -36,6 +36,10 @@ const char *abr_status_text(abr_status status) {
     case ABR_ERROR_TRIGGER:
         return "a trigger is out of order, outside its block or too soon, or its polarity is not 0 "
                "or 1";
+    case ABR_ERROR_BUSY: return "the analysis is under way; call abr_series_step until it is done";
+    case ABR_ERROR_STALE:
+        return "the series is from an earlier run or another model; call abr_series_resume with "
+               "its own model";
     default: return "unknown status";
     }
 }

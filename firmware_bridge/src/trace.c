@@ -15,38 +15,46 @@ static const float SMOOTHING[ABR_SMOOTHING_REACH + 1] = {
     0.2528123f,  0.2253190f,  0.1544040f, 0.0688360f, 0.0000000f, -0.0333986f,
     -0.0328090f, -0.0152725f, 0.0000000f, 0.0043727f, 0.0019885f, 0.0001536f};
 
-static float largest_magnitude(const float *values, abr_span span) {
-    float peak = 0.0f;
-    for (int32_t i = span.first; i < span.end; i++) peak = abr_maxf(peak, abr_absf(values[i]));
-    return peak;
+static ABR_NOINLINE float largest_magnitude(const float *values, abr_span span) {
+    int32_t peak = 0;
+    ABR_UNROLL_BY_FOUR for (int32_t i = span.first; i < span.end; i++) peak =
+        abr_max(peak, abr_magnitude_bits(values[i]));
+    return abr_from_bits((uint32_t)peak);
 }
 
 /* The least-squares line comes from integer sums, which no order of addition can change. */
 static void detrend(const int16_t *points, int32_t count, float *values) {
     int32_t sum = 0;
-    int64_t moment = 0;
-    for (int32_t i = 0; i < count; i++) {
-        sum += points[i];
-        moment += (2 * i - count + 1) * points[i];
-    }
+    int64_t sum_of_sums = 0; /* in which point i counts count - i times */
+    for (int32_t i = 0; i < count; i++) sum_of_sums += sum += points[i];
+    const int64_t moment = (int64_t)(count + 1) * sum - 2 * sum_of_sums;
     const float length = (float)count;
     const float mean = (float)sum / length;
-    /* The moment's weights have squares that sum to n(n^2 - 1)/3. */
+    /* The moment's weights, 2i - n + 1, have squares that sum to n(n^2 - 1)/3. */
     const float slope = (float)moment * 3.0f / (length * (length * length - 1.0f));
-    for (int32_t i = 0; i < count; i++) {
-        values[i] = (float)points[i] - (mean + slope * (float)(2 * i - count + 1));
+    for (int32_t weight = 1 - count; weight < count; weight += 2)
+        *values++ = (float)*points++ - (mean + slope * (float)weight);
+}
+
+static void remove_mean_near_edge(float *values, abr_span span, int32_t reach, const float *sums,
+                                  abr_span edge) {
+    for (int32_t i = edge.first; i < edge.end; i++) {
+        const int32_t from = abr_max(i - reach, span.first);
+        const int32_t end = abr_min(i + reach + 1, span.end);
+        values[i] -= (sums[end] - sums[from]) / (float)(end - from);
     }
 }
 
 /* A high-pass with no phase shift: each value loses the mean of those within `reach` of it. */
 static void remove_slow_part(float *values, abr_span span, int32_t reach, float *sums) {
-    sums[span.first] = 0.0f;
-    for (int32_t i = span.first; i < span.end; i++) sums[i + 1] = sums[i] + values[i];
-    for (int32_t i = span.first; i < span.end; i++) {
-        const int32_t from = abr_max(i - reach, span.first);
-        const int32_t end = abr_min(i + reach + 1, span.end);
-        values[i] -= (sums[end] - sums[from]) / (float)(end - from);
-    }
+    float sum = sums[span.first] = 0.0f;
+    for (int32_t i = span.first; i < span.end; i++) sums[i + 1] = sum += values[i];
+    const int32_t first = abr_min(span.first + reach, span.end);
+    const int32_t end = abr_max(span.end - reach, first);
+    for (int32_t i = first; i < end; i++)
+        values[i] -= (sums[i + reach + 1] - sums[i - reach]) / (float)(2 * reach + 1);
+    remove_mean_near_edge(values, span, reach, sums, (abr_span){span.first, first});
+    remove_mean_near_edge(values, span, reach, sums, (abr_span){end, span.end});
 }
 
 /* From points to the network's grid and band, at the start of `work`. */
@@ -63,8 +71,8 @@ static void filter_points(const abr_settings *settings, const int16_t *points, a
     for (int32_t i = span.first; i < span.end; i++) {
         const float *centre = values + (ABR_POINTS_PER_SHAPE_POINT * i - covered.first);
         float sum = SMOOTHING[0] * centre[0];
-        for (int32_t k = 1; k <= ABR_SMOOTHING_REACH; k++) {
-            sum += SMOOTHING[k] * (centre[-k] + centre[k]);
+        ABR_UNROLL for (int32_t k = 1; k <= ABR_SMOOTHING_REACH; k++) {
+            if (SMOOTHING[k] != 0.0f) sum += SMOOTHING[k] * (centre[-k] + centre[k]);
         }
         smooth[i] = sum;
     }
@@ -89,7 +97,7 @@ static void renew_shape(const abr_pack *pack, abr_trace *trace, float *work) {
     const float peak = full_scale(pack, work, span);
     const float gain = peak < FLAT_COUNTS ? 0.0f : (float)INT8_MAX / peak;
     int32_t energy = 0;
-    memset(shape, 0, settings->length);
+    abr_memset(shape, 0, settings->length);
     for (int32_t i = span.first; i < span.end; i++) {
         shape[i] = (int8_t)abr_clamp(abr_round(work[i] * gain), -INT8_MAX, INT8_MAX);
         energy += shape[i] * shape[i];
@@ -166,11 +174,11 @@ int abr_traces_are_copies(const abr_settings *settings, const abr_trace *a, cons
     if (abr_absf(a->rms - b->rms) > COPY_SIZE_SHARE * abr_maxf(a->rms, b->rms)) return 0;
     const int8_t *shape_a = abr_trace_shape(settings, a), *shape_b = abr_trace_shape(settings, b);
     const abr_span span = abr_shape_span(a);
-    int32_t distance = 0;
-    for (uint32_t i = 0; i < settings->length; i++) {
-        distance += (shape_a[i] - shape_b[i]) * (shape_a[i] - shape_b[i]);
+    int32_t room = (int32_t)(COPY_COUNTS * COPY_COUNTS * (float)(span.end - span.first));
+    for (uint32_t i = 0; room >= 0 && i < settings->length; i++) {
+        room -= (shape_a[i] - shape_b[i]) * (shape_a[i] - shape_b[i]);
     }
-    return (float)distance <= COPY_COUNTS * COPY_COUNTS * (float)(span.end - span.first);
+    return room >= 0;
 }
 
 float abr_trace_smoothed(const abr_trace *trace, int32_t point) {

@@ -41,7 +41,7 @@ static void extend(const abr_settings *settings, uint32_t wave, const abr_entry 
             }
         }
     }
-    memcpy(costs, next, sizeof next);
+    abr_memcpy(costs, next, sizeof next);
 }
 
 static void track_wave(abr_series *series, uint32_t wave) {

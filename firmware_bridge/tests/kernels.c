@@ -47,6 +47,14 @@ static void check_random_shape(abr_kernel *kernel, int kind) {
     conv.channels = (uint32_t)random_between(1, 50);
     conv.row_step = (uint32_t)random_between(1, 40);
     conv.groups = (uint32_t)random_between(1, kind == HALF_WAY ? 4 : 40);
+    if (random_between(0, 1)) { /* as the fastest paths need them */
+        conv.row_step *= 4;
+        conv.groups = (conv.groups + 3) / 4 * 4;
+    }
+    if (kind != HALF_WAY && random_between(0, 19) == 0) { /* around what the work space holds */
+        conv.rows = conv.rows % 7 + 1;
+        conv.groups = 4 * (uint32_t)random_between(18, 70);
+    }
     conv.zero = random_between(0, 255);
     conv.floor = random_between(0, 1) * conv.zero;
     const uint32_t inputs = (conv.rows - 1) * conv.row_step + 4 * conv.groups;
@@ -58,6 +66,7 @@ static void check_random_shape(abr_kernel *kernel, int kind) {
     }
     for (uint32_t c = 0; c < lanes; c++)
         fill_lane(block_of(blocks, &conv, c), c % ABR_LANES, conv.groups, kind);
+    conv.work = malloc(ABR_KERNEL_WORK_SIZE);
     conv.input = input;
     conv.output = output;
     conv.blocks = block_of(blocks, &conv, 0);
@@ -67,6 +76,7 @@ static void check_random_shape(abr_kernel *kernel, int kind) {
         const uint32_t row = i / conv.channels, c = i % conv.channels;
         CHECK(output[i] == expected(&conv, block_of(blocks, &conv, c), row, c % ABR_LANES));
     }
+    free(conv.work);
     free(input);
     free(output);
     free(blocks);

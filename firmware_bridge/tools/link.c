@@ -126,6 +126,8 @@ static abr_status dispatch(link_state *state, uint32_t kind, arguments given, li
     case LINK_SERIES:
         return abr_series_init(&state->model, first, memory.bytes, memory.size, &state->series);
     case LINK_ADD: return add(state, given, RESULT(level));
+    case LINK_STORE: return add(state, given, NULL);
+    case LINK_STEP: return abr_series_step(state->series, RESULT(word));
     case LINK_LEVEL: return abr_series_level(state->series, first, RESULT(level));
     case LINK_THRESHOLD: return abr_series_threshold(state->series, RESULT(threshold));
     case LINK_NETWORK: return run_network(state, given);

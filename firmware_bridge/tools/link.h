@@ -17,7 +17,9 @@ enum {
     LINK_NETWORK = 7,   /* network, input_count, output_count, the input: for timing */
     LINK_SEARCH = 8,    /* abr_protocol, strategy, start_db, the levels -> abr_advice */
     LINK_SWEEPS = 9,    /* row_count, polarity, the rows at the advised level -> the decision */
-    LINK_NEXT = 10      /* ends the level -> link_step */
+    LINK_NEXT = 10,     /* ends the level -> link_step */
+    LINK_STORE = 11,    /* as LINK_ADD, with no result: the analysis waits */
+    LINK_STEP = 12      /* -> 1 if the analysis is done, else 0 */
 };
 enum { LINK_HEADER_WORDS = 9 }; /* the most that come before samples */
 

@@ -22,7 +22,7 @@ static void receive(void *data, uint32_t size) {
         while (!(UART_STATE & UART_RX)) {
             __asm__ volatile("wfi");
             UART_INTERRUPT_CLEAR = UART_RX;
-            NVIC_CLEAR_PENDING = UART_RX_LINE;
+            board_set_line(NVIC_CLEAR_PENDING, UART_RX_LINE);
         }
         *byte = (uint8_t)UART_DATA;
     }
@@ -51,7 +51,7 @@ int main(void) {
     paint_stack();
     UART_DIVIDER = CPU_CLOCK_HZ / BAUD;
     __asm__ volatile("cpsid i"); /* a byte's interrupt ends the sleep, and needs no handler */
-    NVIC_ENABLE = UART_RX_LINE;
+    board_set_line(NVIC_ENABLE, UART_RX_LINE);
     UART_CONTROL = UART_TX | UART_RX | UART_RX_INTERRUPT;
     SYSTICK_RELOAD = SYSTICK_MASK;
     SYSTICK_CONTROL = SYSTICK_ON_CPU_CLOCK;
@@ -60,14 +60,14 @@ int main(void) {
     static uint64_t averager_memory[AVERAGER_BYTES / sizeof(uint64_t)];
     state.live.averager_memory = (link_memory){averager_memory, sizeof averager_memory};
 #endif
-    /* If this fails, every request is answered with ABR_ERROR_NOT_READY. */
-    abr_model_open(&state.model, abr_model_pack, abr_model_pack_size);
 
-    for (uint32_t size;;) {
+    for (uint32_t size, is_first = 1;; is_first = 0) {
         receive(&size, sizeof size);
         if (size == 0 || size > sizeof request) return 0;
         receive(request, size);
         SYSTICK_VALUE = 0; /* restarts the count */
+        /* The first request's time includes this. After a failure, calls give NOT_READY. */
+        if (is_first) abr_model_open(&state.model, abr_model_pack, abr_model_pack_size);
         size = link_answer(&state, request, size, &reply);
         const uint32_t ticks = -SYSTICK_VALUE & SYSTICK_MASK;
         const uint32_t stack = stack_used();

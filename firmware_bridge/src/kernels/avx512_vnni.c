@@ -4,7 +4,7 @@
 #include "kernel.h"
 
 #ifdef ABR_HAS_X86
-#include <immintrin.h>
+#include "x86.h"
 
 #define VNNI ABR_TARGET("avx512f,avx512bw,avx512vl,avx512vnni")
 /* A tile is some rows of one or two blocks. These heights divide the released networks' rows,
@@ -12,7 +12,7 @@
 enum { VNNI_SINGLE_HEIGHT = 8, VNNI_DOUBLE_HEIGHT = 10, VNNI_MAX_SUMS = 20 };
 enum { VNNI_NARROWED_SUMS = 4 }; /* vectors of int32 that make one vector of bytes */
 
-VNNI ABR_TILE __m512i vnni_dot(__m512i sum, __m512i inputs, __m512i weights) {
+VNNI ABR_INLINE __m512i vnni_dot(__m512i sum, __m512i inputs, __m512i weights) {
 #if defined(__GNUC__) && !defined(__clang__) /* the intrinsic makes GCC keep every sum twice */
     __asm__("vpdpbusd {%2, %1, %0|%0, %1, %2}" : "+v"(sum) : "v"(inputs), "v"(weights));
     return sum;
@@ -22,7 +22,7 @@ VNNI ABR_TILE __m512i vnni_dot(__m512i sum, __m512i inputs, __m512i weights) {
 }
 
 /* Four shifted sums, saturated to bytes and laid end to end. */
-VNNI ABR_TILE __m512i vnni_narrow(const abr_conv *conv, const __m512i *sums) {
+VNNI ABR_INLINE __m512i vnni_narrow(const abr_conv *conv, const __m512i *sums) {
     const __m512i zero = _mm512_set1_epi16((int16_t)conv->zero);
     /* Packing interleaves the four sums in fours of channels. This order undoes that. */
     const __m512i order = _mm512_set_epi32(15, 11, 7, 3, 14, 10, 6, 2, 13, 9, 5, 1, 12, 8, 4, 0);
@@ -42,8 +42,8 @@ VNNI static ABR_NOINLINE void vnni_scatter(const uint8_t *bytes, uint8_t *output
     }
 }
 
-VNNI ABR_TILE void vnni_tile(const abr_conv *conv, const abr_block *block, uint32_t channel,
-                             uint32_t row, const uint32_t height, const uint32_t span) {
+VNNI ABR_INLINE void vnni_tile(const abr_conv *conv, const abr_block *block, uint32_t channel,
+                               uint32_t row, const uint32_t height, const uint32_t span) {
     const abr_block *blocks[2] = {block, abr_next_block(block, conv->groups)};
     const size_t step = conv->row_step;
     const uint8_t *input = conv->input + row * step;
@@ -84,8 +84,8 @@ VNNI ABR_TILE void vnni_tile(const abr_conv *conv, const abr_block *block, uint3
     vnni_scatter(staged, output, conv->channels, (uint32_t)width, height, span);
 }
 
-VNNI ABR_TILE void vnni_rows(const abr_conv *conv, const abr_block *block, uint32_t channel,
-                             const uint32_t height, const uint32_t span) {
+VNNI ABR_INLINE void vnni_rows(const abr_conv *conv, const abr_block *block, uint32_t channel,
+                               const uint32_t height, const uint32_t span) {
     if (conv->rows < height) {
         for (uint32_t row = 0; row < conv->rows; row++)
             vnni_tile(conv, block, channel, row, 1, span);

@@ -4,7 +4,7 @@
 #include "kernel.h"
 
 #ifdef ABR_HAS_X86
-#ifdef _MSC_VER
+#ifndef ABR_GNU_C
 #include <intrin.h>
 #else
 #include <cpuid.h>
@@ -26,7 +26,7 @@ enum { FEATURES_ECX_OSXSAVE_BIT = 27 };
 #define OS_SAVES_AVX512 0xE6u /* those, the masks and ZMM */
 
 static uint32_t read_cpuid(uint32_t leaf, int reg) {
-#ifdef _MSC_VER
+#ifndef ABR_GNU_C
     int regs[CPUID_REGISTERS];
     __cpuidex(regs, (int)leaf, 0);
 #else
@@ -38,7 +38,7 @@ static uint32_t read_cpuid(uint32_t leaf, int reg) {
 
 static uint32_t registers_saved_by_os(void) {
     if (!(read_cpuid(LEAF_FEATURES, CPUID_ECX) >> FEATURES_ECX_OSXSAVE_BIT & 1u)) return 0;
-#ifdef _MSC_VER
+#ifndef ABR_GNU_C
     return (uint32_t)_xgetbv(0);
 #else
     uint32_t low, high;
@@ -86,6 +86,9 @@ abr_kernel *abr_kernel_find(uint32_t index, const char **name) {
     OFFER(neon, 1);
 #elif defined(ABR_HAS_NEON)
     OFFER(neon, ARM_HAS(ARMV7_NEON_BIT));
+#endif
+#ifdef ABR_HAS_HELIUM
+    OFFER(helium, 1);
 #endif
 #ifdef ABR_HAS_ARM_DSP
     OFFER(arm_dsp, 1);

@@ -6,7 +6,7 @@
 #ifdef ABR_HAS_NEON
 #include "neon.h"
 
-NEON ABR_TILE int32x2_t neon_fold(int32x4_t pairs) {
+NEON ABR_INLINE int32x2_t neon_fold(int32x4_t pairs) {
     return vpadd_s32(vget_low_s32(pairs), vget_high_s32(pairs));
 }
 

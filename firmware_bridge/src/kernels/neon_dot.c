@@ -14,8 +14,8 @@
 
 enum { DOT_ROWS = 4 };
 
-DOT ABR_TILE void dot_tile(const abr_conv *conv, const abr_block *block, uint32_t channel,
-                           uint32_t row, const uint32_t height) {
+DOT ABR_INLINE void dot_tile(const abr_conv *conv, const abr_block *block, uint32_t channel,
+                             uint32_t row, const uint32_t height) {
     const uint8_t *input = conv->input + row * conv->row_step;
     const int8_t *weights = abr_block_weights(block);
     int32x4_t sums[DOT_ROWS][NEON_VECTORS];

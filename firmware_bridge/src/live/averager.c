@@ -30,7 +30,7 @@ abr_status abr_averager_init(const abr_protocol *given, float level_db, void *me
     if (!abr_within(level_db, -ABR_LEVEL_BOUND_DB, ABR_LEVEL_BOUND_DB)) return ABR_ERROR_ARGUMENT;
     if ((uintptr_t)memory % ABR_SERIES_ALIGNMENT) return ABR_ERROR_ALIGNMENT;
     if (memory_size < needed_bytes(&protocol)) return ABR_ERROR_MEMORY_SIZE;
-    abr_averager *fresh = memset(memory, 0, needed_bytes(&protocol));
+    abr_averager *fresh = abr_memset(memory, 0, needed_bytes(&protocol));
     *averager = fresh;
     fresh->magic = ABR_AVERAGER_MAGIC;
     fresh->protocol = protocol;
@@ -64,7 +64,7 @@ static void add_to_pair(abr_averager *averager, const abr_arrays *arrays, uint32
         return;
     }
     if (averager->waiting) abr_averager_reject(averager, ABR_REJECTED_UNPAIRED, 1);
-    memcpy(arrays->waiting, arrays->row, count * sizeof(float));
+    abr_memcpy(arrays->waiting, arrays->row, count * sizeof(float));
     averager->waiting = 1;
     averager->waiting_polarity = (uint8_t)polarity;
 }

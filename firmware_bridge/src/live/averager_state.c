@@ -41,7 +41,7 @@ uint32_t abr_averager_bytes(const abr_protocol *protocol, uint32_t window_length
 void abr_averager_clear(abr_averager *averager) {
     const abr_arrays arrays = abr_averager_arrays(averager);
     const abr_protocol *protocol = &averager->protocol;
-    memset(&averager->totals, 0, sizeof averager->totals);
-    memset(arrays.replicates[0], 0, ABR_REPLICATES * protocol->sample_count * sizeof(float));
-    memset(arrays.halves, 0, method_bytes(protocol, abr_window_length(averager)));
+    abr_memset(&averager->totals, 0, sizeof averager->totals);
+    abr_memset(arrays.replicates[0], 0, ABR_REPLICATES * protocol->sample_count * sizeof(float));
+    abr_memset(arrays.halves, 0, method_bytes(protocol, abr_window_length(averager)));
 }

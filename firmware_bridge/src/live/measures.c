@@ -62,7 +62,7 @@ abr_status abr_averager_progress(abr_averager *averager, abr_progress *progress)
                                .looks = averager->looks,
                                .p_value = averager->p_value};
     const uint32_t *rejected = averager->rejected;
-    memcpy(progress->rejected, rejected, sizeof progress->rejected);
+    abr_memcpy(progress->rejected, rejected, sizeof progress->rejected);
     progress->rejected[ABR_REJECTED_INVALID] += rejected[ABR_ROW_REPEATED] + rejected[ABR_ROW_LOST];
     progress->rejected[ABR_REJECTED_FLAT] +=
         rejected[ABR_ROW_QUIET] + rejected[ABR_ROW_INTERRUPTED];

@@ -3,6 +3,7 @@
 
 #include "../bounds.h"
 #include "hotelling.h"
+#include "../names.h"
 #include "protocol.h"
 
 /* What a protocol may ask for. These limits are abr-edge's own. */
@@ -52,8 +53,8 @@ static int has_known_size(const abr_protocol *protocol) {
 abr_status abr_protocol_preset(const char *species, abr_protocol *protocol) {
     if (!species || !protocol) return ABR_ERROR_NULL;
     if (!has_known_size(protocol)) return ABR_ERROR_STRUCT_SIZE;
-    const int human = strcmp(species, "human") == 0;
-    if (!human && strcmp(species, "mouse") != 0) return ABR_ERROR_ARGUMENT;
+    const int human = abr_names_are_equal(species, "human");
+    if (!human && !abr_names_are_equal(species, "mouse")) return ABR_ERROR_ARGUMENT;
     abr_protocol preset = {.struct_size = protocol->struct_size,
                            .scale = 1.0f,
                            .sweeps_per_row = 1,
@@ -62,7 +63,7 @@ abr_status abr_protocol_preset(const char *species, abr_protocol *protocol) {
                            .false_alarm_rate = 0.01f,
                            .least_rms_uv = LEAST_RMS_UV};
     (human ? set_human : set_mouse)(&preset);
-    memcpy(protocol, &preset, preset.struct_size);
+    abr_memcpy(protocol, &preset, preset.struct_size);
     return ABR_OK;
 }
 
@@ -115,7 +116,7 @@ abr_status abr_protocol_take(const abr_protocol *given, abr_protocol *protocol) 
     if (!given) return ABR_ERROR_NULL;
     if (!has_known_size(given)) return ABR_ERROR_STRUCT_SIZE;
     protocol->least_rms_uv = LEAST_RMS_UV;
-    memcpy(protocol, given, given->struct_size);
+    abr_memcpy(protocol, given, given->struct_size);
     if (!abr_within(protocol->sample_rate_hz, ABR_MIN_SAMPLE_RATE_HZ, ABR_MAX_SAMPLE_RATE_HZ)) {
         return ABR_ERROR_SAMPLE_RATE;
     }

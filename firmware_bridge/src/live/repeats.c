@@ -16,7 +16,7 @@ static inline uint32_t mixed(uint32_t hash, uint32_t bits) {
     return hash ^ hash >> HASH_SHIFT;
 }
 
-ABR_TILE uint32_t bits_at(const void *samples, const uint32_t format, uint32_t index) {
+ABR_INLINE uint32_t bits_at(const void *samples, const uint32_t format, uint32_t index) {
     if (format == ABR_FORMAT_INT16) return ((const uint16_t *)samples)[index];
     if (format == ABR_FORMAT_INT32) return ((const uint32_t *)samples)[index];
     const union {
@@ -26,8 +26,8 @@ ABR_TILE uint32_t bits_at(const void *samples, const uint32_t format, uint32_t i
     return sample.bits;
 }
 
-ABR_TILE uint32_t hash_of(const void *samples, const uint32_t format, uint32_t count,
-                          uint32_t *changes) {
+ABR_INLINE uint32_t hash_of(const void *samples, const uint32_t format, uint32_t count,
+                            uint32_t *changes) {
     uint32_t hash = 1, last = 0;
     for (uint32_t i = 0; i < count; i++) {
         const uint32_t bits = bits_at(samples, format, i);
@@ -71,7 +71,7 @@ static abr_signature signature_of(const float *samples, uint32_t count, int is_n
 }
 
 /* Most pairs differ by more in their first word alone. */
-ABR_TILE int differ_by_at_most(abr_signature a, abr_signature b, const uint32_t bits) {
+ABR_INLINE int differ_by_at_most(abr_signature a, abr_signature b, const uint32_t bits) {
     uint32_t first = a.words[0] ^ b.words[0];
     for (uint32_t i = 0; i < bits; i++) first &= first - 1; /* clears the lowest */
     if (first) return 0;

@@ -16,8 +16,8 @@ enum { MIN_DROPOUT_SAMPLES = 12 };
 /* In the mean of more sweeps than this, the response may decide the fine detail. */
 enum { MAX_SWEEPS_OF_A_NOISY_ROW = 8 };
 
-ABR_TILE void convert_format(const abr_protocol *protocol, const uint32_t format, const void *row,
-                             uint32_t count, float *microvolts) {
+ABR_INLINE void convert_format(const abr_protocol *protocol, const uint32_t format, const void *row,
+                               uint32_t count, float *microvolts) {
     const float scale = protocol->scale;
     for (int32_t i = 0; i < (int32_t)count; i++) {
         microvolts[i] = abr_sample_at(row, format, i) * scale;

@@ -152,6 +152,6 @@ abr_status abr_search_advise(const abr_search *search, abr_advice *advice) {
     if (!ABR_GROWN_SIZE_IS_KNOWN(advice, abr_advice, absent_db)) return ABR_ERROR_STRUCT_SIZE;
     abr_advice found = advise_on(search);
     found.struct_size = advice->struct_size;
-    memcpy(advice, &found, found.struct_size);
+    abr_memcpy(advice, &found, found.struct_size);
     return ABR_OK;
 }

@@ -69,9 +69,9 @@ static void open_sweep(abr_stream *stream, uint32_t taken, const abr_trigger *tr
 static void write_samples(abr_stream *stream, const uint8_t *samples, uint32_t count) {
     const uint32_t size = abr_sample_size(stream->protocol.format), at = stream->producer.written;
     const uint32_t first = abr_before_wrap(stream, at, count);
-    memcpy(abr_ring_at(stream, at), samples, first * size);
+    abr_memcpy(abr_ring_at(stream, at), samples, first * size);
     if (first < count)
-        memcpy(abr_ring_at(stream, 0), samples + first * size, (count - first) * size);
+        abr_memcpy(abr_ring_at(stream, 0), samples + first * size, (count - first) * size);
     stream->producer.written += count;
     const uint32_t unbroken = stream->producer.unbroken + count;
     stream->producer.unbroken = unbroken < stream->ring_size ? unbroken : stream->ring_size;

@@ -26,7 +26,7 @@ static int stream_settings_are_valid(const abr_stream_settings *settings) {
 
 static abr_status plan_stream(const abr_protocol *given, const abr_stream_settings *settings,
                               abr_stream *plan) {
-    memset(plan, 0, sizeof *plan);
+    abr_memset(plan, 0, sizeof *plan);
     const abr_protocol *protocol = &plan->protocol;
     const abr_status status = settings ? abr_protocol_take(given, &plan->protocol) : ABR_ERROR_NULL;
     if (status) return status;
@@ -72,6 +72,6 @@ abr_status abr_stream_init(const abr_protocol *protocol, const abr_stream_settin
     if (status) return status;
     if ((uintptr_t)memory % ABR_SERIES_ALIGNMENT) return ABR_ERROR_ALIGNMENT;
     if (memory_size < stream_bytes(&plan)) return ABR_ERROR_MEMORY_SIZE;
-    *stream = memcpy(memory, &plan, sizeof plan);
+    *stream = abr_memcpy(memory, &plan, sizeof plan);
     return ABR_OK;
 }

@@ -44,6 +44,7 @@ _CALLS: dict[str, tuple[Any, list[Any]]] = {
     "abr_series_size": (_STATUS, [_MODEL, _COUNT, _NEW_COUNT]),
     "abr_series_init": (_STATUS, [_MODEL, _COUNT, _MEMORY, _COUNT, _NEW_STATE]),
     "abr_series_add": (_STATUS, [_STATE, _WAVEFORM, _LEVEL]),
+    "abr_series_step": (_STATUS, [_STATE, _NEW_COUNT]),
     "abr_series_threshold": (_STATUS, [_STATE, _THRESHOLD]),
     "abr_series_level": (_STATUS, [_STATE, _COUNT, _LEVEL]),
     "abr_series_analyze": (

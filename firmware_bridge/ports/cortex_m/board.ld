@@ -1,7 +1,7 @@
 /* The stack comes first, so that an overflow leaves RAM instead of spoiling a series. */
 MEMORY {
-    FLASH (rx) : ORIGIN = 0x00000000, LENGTH = 4M
-    RAM (rw) : ORIGIN = 0x20000000, LENGTH = 4M
+    FLASH (rx) : ORIGIN = 0x00000000, LENGTH = 512K
+    RAM (rw) : ORIGIN = 0x20000000, LENGTH = 512K
 }
 ENTRY(reset)
 SECTIONS {
