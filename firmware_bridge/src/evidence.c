@@ -24,16 +24,27 @@ typedef struct slopes {
     float autocorrelation[LAGS + 1];
 } slopes;
 
+static int8_t slope_near_edge(const int8_t *shape, abr_span recorded, int32_t point,
+                              int32_t reach) {
+    const int32_t rise = shape[abr_min(point + reach, recorded.end - 1)] -
+                         shape[abr_max(point - reach, recorded.first)];
+    return (int8_t)(rise / 2);
+}
+
 static void take_slopes(const abr_settings *settings, const abr_trace *trace, slopes *taken) {
     const int8_t *shape = abr_trace_shape(settings, trace);
     const abr_span recorded = abr_shape_span(trace);
     const float fall_ms = settings->trough_ms[settings->key_wave];
     const int32_t reach = abr_round(SLOPE_SHARE * fall_ms * settings->rate_hz / 1000.0f);
-    for (int32_t i = taken->span.first; i < taken->span.end; i++) {
-        const int32_t rise =
-            shape[abr_min(i + reach, recorded.end - 1)] - shape[abr_max(i - reach, recorded.first)];
-        taken->values[i] = (int8_t)(rise / 2);
-    }
+    const abr_span span = taken->span;
+    int8_t *values = taken->values;
+    const int32_t first = abr_clamp(recorded.first + reach, span.first, span.end);
+    const int32_t end = abr_clamp(recorded.end - reach, first, span.end);
+    for (int32_t i = span.first; i < first; i++)
+        values[i] = slope_near_edge(shape, recorded, i, reach);
+    for (int32_t i = first; i < end; i++)
+        values[i] = (int8_t)((shape[i + reach] - shape[i - reach]) / 2);
+    for (int32_t i = end; i < span.end; i++) values[i] = slope_near_edge(shape, recorded, i, reach);
 }
 
 static void autocorrelate(slopes *taken) {

@@ -34,17 +34,23 @@ static float fill_bins(const abr_waveform *waveform, int32_t first, float width,
     return largest;
 }
 
-float abr_variance_about_line(const float *values, int32_t count) {
-    float sum = 0.0f, moment = 0.0f, squares = 0.0f;
-    for (int32_t i = 0; i < count; i++) {
-        sum += values[i];
-        moment += values[i] * (float)(2 * i - count + 1);
-        squares += values[i] * values[i];
-    }
+float abr_variance_about_line(abr_line_sums sums, int32_t count) {
     const float length = (float)count;
     /* The line's own sum of squares. The moment's weights have squares that sum to n(n^2 - 1)/3. */
-    const float of_line = (sum * sum + 3.0f * moment * moment / (length * length - 1.0f)) / length;
-    return abr_maxf(squares - of_line, 0.0f) / (length - 2.0f);
+    const float of_line =
+        (sums.values * sums.values + 3.0f * sums.moment * sums.moment / (length * length - 1.0f)) /
+        length;
+    return abr_maxf(sums.squares - of_line, 0.0f) / (length - 2.0f);
+}
+
+static float variance_of_bins(const float *bins, int32_t count) {
+    abr_line_sums sums = {.values = 0.0f, .moment = 0.0f, .squares = 0.0f};
+    for (int32_t i = 0; i < count; i++) {
+        sums.values += bins[i];
+        sums.moment += bins[i] * (float)(2 * i - count + 1);
+        sums.squares += bins[i] * bins[i];
+    }
+    return abr_variance_about_line(sums, count);
 }
 
 /* Of the samples in the span. Each few bins lose their own line, which takes slow waves out. */
@@ -59,7 +65,7 @@ static float margin_rms(const abr_waveform *waveform, abr_span span, float width
     float variance = 0.0f;
     for (int32_t piece = 0; piece < pieces; piece++) {
         const int32_t from = piece * count / pieces, end = (piece + 1) * count / pieces;
-        variance += abr_variance_about_line(bins + from, end - from) / (float)pieces;
+        variance += variance_of_bins(bins + from, end - from) / (float)pieces;
     }
     return largest * abr_absf(waveform->scale) * abr_sqrt(variance);
 }

@@ -18,7 +18,12 @@ abr_margins abr_measure_margins(const abr_settings *settings, const abr_waveform
 /* Those of the weighted mean of two waveforms, if their margins hold noise. */
 abr_margins abr_margins_averaged(abr_margins a, float share_a, abr_margins b, float share_b);
 
+/* Of n values. In the moment, value i has the weight 2i - n + 1. */
+typedef struct abr_line_sums {
+    float values, moment, squares;
+} abr_line_sums;
+
 /* Of three values or more, about their least-squares line. */
-float abr_variance_about_line(const float *values, int32_t count);
+float abr_variance_about_line(abr_line_sums sums, int32_t count);
 
 #endif

@@ -11,17 +11,27 @@ enum { STRETCH_POINTS = 32, STRETCH_STEP = 8 }; /* on the network's grid */
 #define ROUNDING_VARIANCE 0.083f /* 1/12, from rounding a shape: it hides any less noise */
 #define BASELINE_ADVANTAGE 2.0f  /* how many times quieter a baseline must be to be preferred */
 
+/* Integer sums, which compilers may reorder. They are small enough to be exact as floats. */
+static float variance_of_stretch(const int8_t *shape, int32_t count) {
+    int32_t values = 0, moment = 0, squares = 0;
+    for (int32_t i = 0; i < count; i++) {
+        values += shape[i];
+        moment += shape[i] * (int16_t)(2 * i - count + 1);
+        squares += shape[i] * shape[i];
+    }
+    const abr_line_sums sums = {
+        .values = (float)values, .moment = (float)moment, .squares = (float)squares};
+    return abr_variance_about_line(sums, count);
+}
+
 /* A response does not fill the window, so its quietest stretch is nearly all noise. */
 static float quietest_stretch_rms(const abr_settings *settings, const abr_trace *trace) {
     const int8_t *shape = abr_trace_shape(settings, trace);
     const abr_span span = abr_shape_span(trace);
     const int32_t width = abr_min(STRETCH_POINTS, span.end - span.first);
     float least = FLT_MAX;
-    for (int32_t from = span.end - width; from >= span.first; from -= STRETCH_STEP) {
-        float stretch[STRETCH_POINTS];
-        for (int32_t i = 0; i < width; i++) stretch[i] = (float)shape[from + i];
-        least = abr_minf(least, abr_variance_about_line(stretch, width));
-    }
+    for (int32_t from = span.end - width; from >= span.first; from -= STRETCH_STEP)
+        least = abr_minf(least, variance_of_stretch(shape + from, width));
     return trace->shape_unit * abr_sqrt(abr_maxf(least, ROUNDING_VARIANCE));
 }
 

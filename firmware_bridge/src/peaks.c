@@ -28,8 +28,11 @@ static float weigh_candidate(const heat_map *map, int32_t point, abr_candidate *
     const int32_t from = abr_max(point - HEAT_REACH, map->span.first);
     const int32_t end = abr_min(point + HEAT_REACH + 1, map->span.end);
     const float here = heat_at(map, point);
-    for (int32_t i = from; i < end; i++) {
-        if (i < point ? heat_at(map, i) >= here : heat_at(map, i) > here) return 0.0f;
+    for (int32_t i = point + 1; i < end; i++) {
+        if (heat_at(map, i) > here) return 0.0f;
+    }
+    for (int32_t i = point - 1; i >= from; i--) {
+        if (heat_at(map, i) >= here) return 0.0f;
     }
     float heat = 0.0f, moment = 0.0f;
     for (int32_t i = from; i < end; i++) {
@@ -48,9 +51,9 @@ static float find_candidates(heat_map map, abr_candidate *best) {
     }
     float hottest = 0.0f, total = 0.0f;
     for (int32_t i = map.span.first; i < map.span.end; i++) {
+        if (heat_at(&map, i) < -COLD_LOGITS) continue;
         abr_candidate found;
-        const float heat =
-            heat_at(&map, i) < -COLD_LOGITS ? 0.0f : weigh_candidate(&map, i, &found);
+        const float heat = weigh_candidate(&map, i, &found);
         if (heat == 0.0f) continue;
         total += heat;
         int rank = ABR_CANDIDATES;
@@ -113,9 +116,10 @@ static abr_wave measure_wave(const abr_settings *settings, const abr_trace *trac
     const int32_t before = abr_clamp(abr_floor(position), trace->span.first, last - 1);
     const int32_t peak = before + (points[before + 1] > points[before]);
     const int32_t end = abr_min(last, peak + abr_round(settings->trough_ms[wave] * per_ms));
-    int32_t trough = peak;
+    int32_t trough = peak, lowest = points[peak];
     for (int32_t i = peak; i <= end; i++) {
-        if (points[i] < points[trough]) trough = i;
+        trough = points[i] < lowest ? i : trough;
+        lowest = abr_min(lowest, points[i]);
     }
     return (abr_wave){.found = 1,
                       .latency_ms = settings->start_ms + position / per_ms,

@@ -1,6 +1,7 @@
 #include "maths.h"
 
 #include "bounds.h"
+#include "kernels/targets.h"
 #include "resample.h"
 
 #define REACH 3.0f /* of the filter, in periods of the slower of the two rates */
@@ -74,6 +75,11 @@ typedef struct filter_input {
     float offset; /* taking it off keeps precision, and keeps a flat waveform exactly flat */
 } filter_input;
 
+ABR_INLINE filter_input input_from(filter_input input, const uint32_t format, int32_t sample) {
+    input.samples = (const uint8_t *)input.samples + (uint32_t)sample * abr_sample_size(format);
+    return input;
+}
+
 ABR_INLINE float apply_taps(const filter_taps *taps, filter_input input, const uint32_t format) {
     float sum = 0.0f;
     for (int32_t i = 0; i < taps->count; i++)
@@ -112,8 +118,10 @@ static int32_t phase_period(float step) {
 
 /* Where a waveform's samples lie on the grid. Positions are in samples, from the first one kept. */
 typedef struct resampling {
-    float origin, step; /* of the points */
-    int32_t skipped, last;
+    float origin, step;  /* of the points */
+    float reach, shrink; /* of the filter, to each side; and what takes a distance onto its scale */
+    float scale;
+    int32_t skipped, last, period;
     abr_span span;
 } resampling;
 
@@ -125,45 +133,104 @@ static resampling plan_resampling(const abr_settings *settings, const abr_wavefo
     const int32_t skipped = abr_max(0, abr_floor(lead + START_TOLERANCE_SAMPLES));
     const int32_t last = (int32_t)waveform->sample_count - 1 - skipped;
     const float origin = lead - (float)skipped;
+    const float stretch = abr_maxf(step, 1.0f);
     const abr_span span = {
         .first = abr_max(0, abr_ceil((-SPAN_TOLERANCE_SAMPLES - origin) / step)),
         .end = abr_min(abr_trace_length(settings),
                        abr_floor(((float)last + SPAN_TOLERANCE_SAMPLES - origin) / step) + 1)};
-    return (resampling){
-        .origin = origin, .step = step, .skipped = skipped, .last = last, .span = span};
+    return (resampling){.origin = origin,
+                        .step = step,
+                        .reach = REACH * stretch,
+                        .shrink = 1.0f / stretch,
+                        .scale = waveform->scale,
+                        .skipped = skipped,
+                        .last = last,
+                        .period = phase_period(step),
+                        .span = span};
 }
 
-/* Inlined once for each format, which takes the choice out of the inner loops. */
-ABR_INLINE void fill_points(resampling plan, const abr_waveform *waveform, const uint32_t format,
-                            float *values, float *weights) {
-    const float stretch = abr_maxf(plan.step, 1.0f), shrink = 1.0f / stretch;
-    const float reach = REACH * stretch, scale = waveform->scale;
-    const uint8_t *kept =
-        (const uint8_t *)waveform->samples + (uint32_t)plan.skipped * abr_sample_size(format);
-    const float offset = abr_sample_at(kept, format, 0);
-    const int32_t period = phase_period(plan.step), stride = abr_max(period, 1);
+/* The samples under the filter at one point. */
+typedef struct filter_window {
+    float centre, lead; /* from the first sample that is kept, and from `from` */
+    int32_t from, count;
+} filter_window;
+
+ABR_INLINE filter_window window_at(const resampling *plan, int32_t point) {
+    const float centre = plan->origin + (float)point * plan->step;
+    const int32_t from = abr_max(0, abr_ceil(centre - plan->reach));
+    /* The sum is positive, so the cast rounds it down. */
+    const int32_t count = abr_min(plan->last, (int32_t)(centre + plan->reach)) - from + 1;
+    return (filter_window){
+        .centre = centre, .lead = centre - (float)from, .from = from, .count = count};
+}
+
+/* This and the next are inlined for each format, which takes the choice out of the inner loops. */
+ABR_INLINE void fill_points(const resampling *plan, abr_span points, filter_input kept,
+                            const uint32_t format, float *values, float *weights) {
+    const int32_t period = plan->period, stride = abr_max(period, 1);
     filter_taps taps = {.lead = 0.0f, .count = 0, .weights = weights, .total = 0.0f};
     for (int32_t phase = 0; phase < stride; phase++) {
-        for (int32_t point = plan.span.first + phase; point < plan.span.end; point += stride) {
-            const float centre = plan.origin + (float)point * plan.step;
-            const int32_t from = abr_max(0, abr_ceil(centre - reach));
-            /* The sum is positive, so the cast rounds it down. */
-            const int32_t count = abr_min(plan.last, (int32_t)(centre + reach)) - from + 1;
-            const filter_input input = {.samples = kept + (uint32_t)from * abr_sample_size(format),
-                                        .offset = offset};
-            const float lead = centre - (float)from;
-            if (!period && from > 0) {
-                values[point] = filter_once(lead, count, shrink, input, format) * scale;
+        for (int32_t point = points.first + phase; point < points.end; point += stride) {
+            const filter_window window = window_at(plan, point);
+            const filter_input input = input_from(kept, format, window.from);
+            if (!period && window.from > 0) {
+                values[point] =
+                    filter_once(window.lead, window.count, plan->shrink, input, format) *
+                    plan->scale;
                 continue;
             }
-            if (lead != taps.lead || count != taps.count) {
-                taps.lead = lead;
-                taps.count = count;
-                make_taps(&taps, (float)from, centre, shrink);
+            if (window.lead != taps.lead || window.count != taps.count) {
+                taps.lead = window.lead;
+                taps.count = window.count;
+                make_taps(&taps, (float)window.from, window.centre, plan->shrink);
             }
-            values[point] = apply_taps(&taps, input, format) * scale;
+            values[point] = apply_taps(&taps, input, format) * plan->scale;
         }
     }
+}
+
+#ifdef ABR_HAS_VECTORS
+enum { SIDE_BY_SIDE = 16 };
+
+/* The same bits for several points at once, in loops that compilers turn into vectors. All take as
+ * many steps as the longest window has samples, with a weight of 0 past their own ends. */
+ABR_INLINE void fill_side_by_side(const resampling *plan, int32_t first, filter_input kept,
+                                  const uint32_t format, float *values) {
+    float centres[SIDE_BY_SIDE], sums[SIDE_BY_SIDE] = {0}, totals[SIDE_BY_SIDE] = {0};
+    int32_t froms[SIDE_BY_SIDE], counts[SIDE_BY_SIDE], longest = 0;
+    for (int32_t lane = 0; lane < SIDE_BY_SIDE; lane++) {
+        const filter_window window = window_at(plan, first + lane);
+        centres[lane] = window.centre;
+        froms[lane] = window.from;
+        counts[lane] = window.count;
+        longest = abr_max(longest, window.count);
+    }
+    for (int32_t i = 0; i < longest; i++) {
+        for (int32_t lane = 0; lane < SIDE_BY_SIDE; lane++) {
+            const float distance = (float)(froms[lane] + i) - centres[lane];
+            const uint32_t is_inside = 0 - (uint32_t)(i < counts[lane]);
+            const float weight =
+                abr_from_bits(abr_to_bits(filter_weight(distance * plan->shrink)) & is_inside);
+            const int32_t sample = froms[lane] + (i & (int32_t)is_inside);
+            sums[lane] += weight * (abr_sample_at(kept.samples, format, sample) - kept.offset);
+            totals[lane] += weight;
+        }
+    }
+    for (int32_t lane = 0; lane < SIDE_BY_SIDE; lane++)
+        values[first + lane] = sums[lane] / totals[lane] * plan->scale;
+}
+#endif
+
+ABR_INLINE void fill_span(resampling plan, const void *samples, const uint32_t format,
+                          float *values, float *weights) {
+    filter_input kept = input_from((filter_input){.samples = samples}, format, plan.skipped);
+    kept.offset = abr_sample_at(kept.samples, format, 0);
+    abr_span rest = plan.span;
+#ifdef ABR_HAS_VECTORS
+    for (; !plan.period && rest.first + SIDE_BY_SIDE <= rest.end; rest.first += SIDE_BY_SIDE)
+        fill_side_by_side(&plan, rest.first, kept, format, values);
+#endif
+    fill_points(&plan, rest, kept, format, values, weights);
 }
 
 uint32_t abr_resample_work_count(const abr_settings *settings) {
@@ -177,9 +244,13 @@ abr_span abr_resample(const abr_settings *settings, const abr_waveform *waveform
     const resampling plan = plan_resampling(settings, waveform);
     float *weights = values + abr_trace_length(settings);
     switch (waveform->format) {
-    case ABR_FORMAT_INT16: fill_points(plan, waveform, ABR_FORMAT_INT16, values, weights); break;
-    case ABR_FORMAT_INT32: fill_points(plan, waveform, ABR_FORMAT_INT32, values, weights); break;
-    default: fill_points(plan, waveform, ABR_FORMAT_FLOAT32, values, weights);
+    case ABR_FORMAT_INT16:
+        fill_span(plan, waveform->samples, ABR_FORMAT_INT16, values, weights);
+        break;
+    case ABR_FORMAT_INT32:
+        fill_span(plan, waveform->samples, ABR_FORMAT_INT32, values, weights);
+        break;
+    default: fill_span(plan, waveform->samples, ABR_FORMAT_FLOAT32, values, weights);
     }
     return plan.span;
 }

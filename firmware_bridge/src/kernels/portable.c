@@ -3,18 +3,34 @@
 
 #include "kernel.h"
 
-/* A tile's sums must stay in registers. With vectors, a block's channels lie side by side. Without,
- * each byte that is loaded should serve several sums. */
-#if defined(ABR_HAS_VECTORS)
-enum { PLAIN_ROWS = 1, PLAIN_LANES = ABR_LANES };
-#elif defined(__riscv) && !defined(__riscv_32e)
+#ifdef ABR_HAS_VECTORS
+/* A block's channels lie side by side, which compilers turn into vectors. */
+static void plain_row(const abr_conv *conv, const abr_block *block, const uint8_t *input,
+                      uint8_t *output, uint32_t width) {
+    const int8_t *weights = abr_block_weights(block);
+    int32_t sums[ABR_LANES];
+    abr_memcpy(sums, block->bias, sizeof sums);
+    for (uint32_t group = 0; group < conv->groups; group++, input += ABR_GROUP_INPUTS) {
+        for (int lane = 0; lane < ABR_LANES; lane++, weights += ABR_GROUP_INPUTS) {
+            sums[lane] += input[0] * weights[0] + input[1] * weights[1] + input[2] * weights[2] +
+                          input[3] * weights[3];
+        }
+    }
+    for (uint32_t lane = 0; lane < width; lane++)
+        output[lane] = abr_requantize(sums[lane], block->shift[lane], conv->zero, conv->floor);
+}
+
+void abr_conv_portable(const abr_conv *conv) { abr_conv_by_rows(conv, plain_row); }
+#else
+/* Each byte that is loaded serves several sums: a tile of as many as stay in registers. */
+#if defined(__riscv) && !defined(__riscv_32e)
 enum { PLAIN_ROWS = 2, PLAIN_LANES = 8 };
 #else
 enum { PLAIN_ROWS = 2, PLAIN_LANES = 4 };
 #endif
 
 /* No instruction. Without it, compilers load a whole group first, and run out of registers. */
-#if defined(ABR_GNU_C) && !defined(ABR_HAS_VECTORS)
+#ifdef ABR_GNU_C
 #define PLAIN_KEEP_ORDER(sum) __asm__ volatile("" : "+r"(sum) : : "memory")
 #else
 #define PLAIN_KEEP_ORDER(sum)
@@ -27,7 +43,7 @@ typedef struct plain_tile {
     int32_t *sums; /* [row][ABR_LANES] */
 } plain_tile;
 
-/* Out of line, so that the loop has every register to itself. */
+/* Out of line, so that the loop has every register to itself. `tile` stays on the stack. */
 static ABR_NOINLINE void plain_sums(const plain_tile *volatile tile) {
     const uint8_t *input = tile->input, *below = tile->below;
     const int8_t *weights = tile->weights;
@@ -94,3 +110,4 @@ void abr_conv_portable(const abr_conv *conv) {
         block = abr_next_block(block, conv->groups);
     }
 }
+#endif

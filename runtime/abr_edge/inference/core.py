@@ -1,8 +1,8 @@
 """A model pack opened in the C library. Every engine's analysis goes through it."""
 
 import ctypes
-import math
 from collections.abc import Callable, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -12,16 +12,15 @@ from abr_edge.errors import InputError
 from abr_edge.inference import library, structs
 from abr_edge.inference.library import check
 from abr_edge.inference.pack import NETWORKS, read_settings
-from abr_edge.results import Decision, Level, Model, Result, Status, Threshold, Wave
-from abr_edge.series import MICROVOLTS_PER_UNIT, WAVES, Series, Waveform
+from abr_edge.inference.readout import read_levels, read_threshold
+from abr_edge.results import Model, Result
+from abr_edge.series import MICROVOLTS_PER_UNIT, Series, Waveform
 
 Network = Callable[[NDArray[np.int8]], NDArray[np.float32]]
 """Takes an input; gives the outputs' real values, end to end."""
 Runner = Callable[[str, NDArray[np.int8]], NDArray[np.float32]]
 """The same, for the network that it is given the name of."""
 
-STATUSES: tuple[Status, ...] = ("inconclusive", "no_response", "found", "at_or_below_lowest")
-DECISIONS: dict[int, Decision] = {1: "response", 2: "absent", 3: "inconclusive"}
 _NO_MODEL = Model()
 _SAMPLE_BYTES = ctypes.sizeof(ctypes.c_float)
 _WAVEFORM_BYTES = ctypes.sizeof(structs.Waveform)
@@ -178,7 +177,7 @@ def _describe(waveforms: Sequence[Waveform], address: int) -> tuple[Any, tuple[s
 def _result(
     series: Series,
     warnings: tuple[str, ...],
-    levels: Sequence[structs.Level],
+    levels: "ctypes.Array[structs.Level]",
     threshold: structs.Threshold,
     model: Model,
 ) -> Result:
@@ -188,43 +187,6 @@ def _result(
         series,
         model=model,
         warnings=warnings,
-        threshold=Threshold(
-            status=STATUSES[threshold.status],
-            level_db=known_level(threshold.level_db),
-            needs_review=bool(warnings),
-            absent_db=known_level(threshold.absent_db),
-        ),
-        levels=tuple([_level(level, calibrated) for level in levels[: threshold.level_count]]),
+        threshold=read_threshold(threshold, needs_review=bool(warnings)),
+        levels=tuple(islice(read_levels(levels, calibrated), threshold.level_count)),
     )
-
-
-def known_level(level_db: float) -> float | None:
-    """A level from the C library, which says "none" with NaN."""
-    return None if math.isnan(level_db) else _rounded(level_db)
-
-
-def _rounded(level_db: float) -> float:
-    return level_db if level_db.is_integer() else round(level_db, 3)  # round() is slow
-
-
-def _level(level: structs.Level, calibrated: bool) -> Level:
-    present, reasons, noise_uv = bool(level.present), level.needs_review, level.noise_uv
-    return Level(
-        level_db=_rounded(level.level_db),
-        present=present,
-        probability=level.probability,
-        waves=_waves(level.waves, calibrated) if present else {},
-        decision=DECISIONS[level.decision],
-        p_value=level.p_value,
-        noise_uv=None if math.isnan(noise_uv) else noise_uv,
-        likely_waves=_waves(level.likely_waves, calibrated) if reasons else {},
-        reasons=library.review_texts(reasons),
-    )
-
-
-def _waves(waves: Sequence[structs.Wave], calibrated: bool) -> dict[str, Wave]:
-    return {
-        name: Wave(wave.latency_ms, wave.amplitude if calibrated else None, wave.trough_ms)
-        for name, wave in zip(WAVES, waves[:], strict=True)
-        if wave.found
-    }
