@@ -26,7 +26,7 @@ endif()
 include(GNUInstallDirs)
 include(cmake/add_model.cmake)
 include(CheckCCompilerFlag)
-if(MINGW AND CMAKE_C_COMPILER_ID STREQUAL GNU) # see src/kernels/kernel.h
+if(MINGW AND CMAKE_C_COMPILER_ID STREQUAL GNU) # see src/kernels/targets.h
   check_c_compiler_flag(-Wa,-muse-unaligned-vector-move ABR_UNALIGNED_VECTOR_MOVES)
 endif()
 

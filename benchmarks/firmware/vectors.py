@@ -45,6 +45,11 @@ def conformance_script(pack: bytes) -> link.Script:
     ):
         script.add(w)
     script.read_results()
+    script.start(2)
+    for w in (quiet, loud):
+        script.add(w, waiting=True)
+        script.step_until_done()
+    script.read_results()
     _add_live_searches(script)
     return script
 

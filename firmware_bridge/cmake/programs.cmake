@@ -37,6 +37,12 @@ foreach(name ${tests})
   add_test(NAME ${name} COMMAND test_${name})
 endforeach()
 
+foreach(name save restore)
+  add_test(NAME restart_${name} COMMAND test_restart ${name} saved_series)
+endforeach()
+set_tests_properties(restart_save PROPERTIES FIXTURES_SETUP saved_series)
+set_tests_properties(restart_restore PROPERTIES FIXTURES_REQUIRED saved_series)
+
 if(ABR_EDGE_FUZZ)
   foreach(name pack samples sweeps)
     abr_edge_program(fuzz_${name} abr_human fuzz/${name}.c)

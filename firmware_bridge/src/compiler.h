@@ -11,16 +11,21 @@
 
 #ifdef ABR_GNU_C
 #define ABR_TARGET(features) __attribute__((target(features)))
-#define ABR_INLINE static inline __attribute__((always_inline, unused))
 #define ABR_NOINLINE __attribute__((noinline))
 #else
 #define ABR_TARGET(features)
 #define ABR_NOINLINE
-#ifdef _MSC_VER
+#endif
+
+/* Not forced in a debug build, where it would only make the stack deeper. */
+#if defined(ABR_GNU_C) && defined(__OPTIMIZE__)
+#define ABR_INLINE static inline __attribute__((always_inline, unused))
+#elif defined(ABR_GNU_C)
+#define ABR_INLINE static inline __attribute__((unused))
+#elif defined(_MSC_VER)
 #define ABR_INLINE static __forceinline
 #else
 #define ABR_INLINE static inline
-#endif
 #endif
 
 /* GCC needs a count: 20 is the most sums that a tile has. */

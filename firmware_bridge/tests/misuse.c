@@ -28,6 +28,7 @@ static void every_series_call_gives(abr_status expected, void *bad) {
     uint32_t added;
     const int8_t input = 0;
     CHECK(abr_series_add(bad, &good, &level) == expected);
+    CHECK(abr_series_step(bad, &added) == expected && !added);
     CHECK(abr_series_level(bad, 0, &level) == expected);
     CHECK(abr_series_threshold(bad, &threshold) == expected);
     CHECK(abr_series_analyze(bad, &good, 1, &added, &level, 1, &threshold) == expected);
@@ -59,6 +60,7 @@ static void null_pointers(void) {
         abr_series_init(&model, 1, NULL, sizeof memory, &none),
         abr_series_init(&model, 1, memory, sizeof memory, NULL),
         abr_series_add(series, NULL, &level),
+        abr_series_step(series, NULL),
         abr_series_level(series, 0, NULL),
         abr_series_threshold(series, NULL),
         abr_series_analyze(series, NULL, 1, &added, &level, 1, &threshold),
@@ -164,7 +166,7 @@ static void damaged_packs(void) {
 }
 
 static void every_status_has_its_own_text(void) {
-    for (abr_status a = -1; a <= ABR_ERROR_SELFTEST; a++) {
+    for (abr_status a = -1; a <= ABR_ERROR_STALE; a++) {
         for (abr_status b = -1; b < a; b++) CHECK(strcmp(abr_status_text(a), abr_status_text(b)));
     }
 }
