@@ -9,6 +9,7 @@ from hypothesis import HealthCheck, settings
 
 import abr_edge
 from abr_edge.cli import main
+from abr_edge.inference import library
 
 os.environ["ORT_DISABLE_TELEMETRY"] = "1"  # the manual's old examples import onnxruntime themselves
 os.environ["MPLBACKEND"] = "agg"
@@ -26,6 +27,12 @@ settings.load_profile("seeded")
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="count a skipped test as a failure")
+    parser.addoption("--library", type=Path, help="test this build of the C library instead")
+
+
+def pytest_configure(config):
+    if other_build := config.getoption("--library"):
+        library.path = lambda: other_build
 
 
 def pytest_sessionfinish(session):

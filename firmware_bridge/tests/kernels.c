@@ -1,5 +1,6 @@
 /* Every kernel of this CPU against the definition, written again here in 64-bit arithmetic. */
 #include "check.h"
+#include "kernels/elementwise.h"
 #include "kernels/kernel.h"
 
 enum { RANDOM, EXTREME, HALF_WAY };
@@ -45,7 +46,7 @@ static abr_block *block_of(uint8_t *blocks, const abr_conv *conv, uint32_t chann
 static void check_random_shape(abr_kernel *kernel, int kind) {
     abr_conv conv = {.rows = (uint32_t)random_between(1, 25)};
     conv.channels = (uint32_t)random_between(1, 50);
-    conv.row_step = (uint32_t)random_between(1, 40);
+    conv.row_step = (uint32_t)random_between(0, 40);
     conv.groups = (uint32_t)random_between(1, kind == HALF_WAY ? 4 : 40);
     if (random_between(0, 1)) { /* as the fastest paths need them */
         conv.row_step *= 4;
@@ -82,7 +83,30 @@ static void check_random_shape(abr_kernel *kernel, int kind) {
     free(blocks);
 }
 
+static void check_elementwise(void) {
+    uint8_t left[100], right[100], output[100];
+    const abr_addition sum = {.left = left,
+                              .right = right,
+                              .output = output,
+                              .count = (uint32_t)random_between(0, 100),
+                              .offset = random_between(-510, 255),
+                              .floor = random_between(0, 1) * random_between(0, 255)};
+    int32_t product = 0;
+    for (uint32_t i = 0; i < sum.count; i++) {
+        left[i] = (uint8_t)random_between(0, 255);
+        right[i] = (uint8_t)random_between(0, 255);
+        product += (int8_t)left[i] * (int8_t)right[i];
+    }
+    CHECK(abr_dot((int8_t *)left, (int8_t *)right, (int32_t)sum.count) == product);
+    abr_add_bytes(&sum);
+    for (uint32_t i = 0; i < sum.count; i++) {
+        const int32_t value = left[i] + right[i] + sum.offset;
+        CHECK(output[i] == (value < sum.floor ? sum.floor : value > 255 ? 255 : value));
+    }
+}
+
 int main(void) {
+    for (int round = 0; round < 200; round++) check_elementwise();
     const char *name;
     abr_kernel *kernel;
     for (uint32_t index = 0; (kernel = abr_kernel_find(index, &name)) != NULL; index++) {

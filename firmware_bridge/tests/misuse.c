@@ -142,6 +142,36 @@ static void a_refused_waveform_changes_no_byte(void) {
     CHECK(!memcmp(memory, snapshot, sizeof memory));
 }
 
+static void wrong_sizes_and_counts(void) {
+    abr_series *series = start_series(&model, memory);
+    abr_model_info unsized_info = {0};
+    abr_level unsized_level = {0};
+    abr_threshold unsized_threshold = {0};
+    abr_waveform two[] = {good, good};
+    uint32_t added;
+    two[1].level_db++;
+    CHECK(abr_model_describe(&model, &unsized_info) == ABR_ERROR_STRUCT_SIZE);
+    CHECK(abr_series_analyze(series, two, 1, &added, &unsized_level, 1, &threshold) ==
+          ABR_ERROR_STRUCT_SIZE);
+    CHECK(abr_series_analyze(series, two, 1, &added, &level, 1, &unsized_threshold) ==
+          ABR_ERROR_STRUCT_SIZE);
+    CHECK(abr_series_analyze(series, two, 1, &added, &level, 0, &threshold) ==
+          ABR_ERROR_MEMORY_SIZE);
+    CHECK(abr_series_analyze(series, two, 2, &added, &level, 1, &threshold) ==
+          ABR_ERROR_MEMORY_SIZE);
+
+    const int8_t input = 0;
+    const uint32_t inputs = abr_input_count((const void *)abr_model_pack, 0);
+    CHECK(abr_series_run_network(series, 0, &input, inputs, NULL, 1) == ABR_ERROR_NULL);
+    CHECK(abr_series_run_network(series, 2, &input, inputs, samples, 1) == ABR_ERROR_ARGUMENT);
+    CHECK(abr_series_run_network(series, 0, &input, 1, samples, 1) == ABR_ERROR_ARGUMENT);
+    CHECK(abr_series_run_network(series, 0, &input, inputs, samples, 1) == ABR_ERROR_ARGUMENT);
+}
+
+static void the_checksum_is_the_standard_one(void) {
+    CHECK(abr_crc32(0, "123456789", 9) == 0xCBF43926u);
+}
+
 static void damaged_packs(void) {
     const uint32_t size = abr_model_pack_size, checked_from = offsetof(abr_pack, settings);
     uint8_t *bytes = memcpy(malloc(size), abr_model_pack, size);
@@ -187,6 +217,8 @@ int main(void) {
     null_pointers();
     exactly_the_reported_memory_is_enough();
     a_refused_waveform_changes_no_byte();
+    wrong_sizes_and_counts();
+    the_checksum_is_the_standard_one();
     damaged_packs();
     every_status_has_its_own_text();
     every_reason_has_its_own_text();

@@ -102,6 +102,28 @@ static void calls_in_any_order(void) {
     CHECK(compared > 50 && withheld > 50);
 }
 
+/* More levels than the threshold network takes at once, so that it too is cut into steps. */
+static void a_long_series(void) {
+    enum { MANY = 45 };
+    abr_series *both[2];
+    uint32_t size;
+    OK(abr_series_size(&model, MANY, &size));
+    for (int i = 0; i < 2; i++) OK(abr_series_init(&model, MANY, malloc(size), size, both + i));
+    for (int index = 0; index < MANY; index++) {
+        float own_samples[SAMPLES];
+        abr_waveform waveform = make_waveform(index * LEVELS / MANY, own_samples);
+        waveform.level_db = (float)(90 - 2 * index);
+        for (int i = 0; i < 2; i++) OK(abr_series_add(both[i], &waveform, NULL));
+        steps_until_done(both[0]);
+    }
+    for (uint32_t index = 0; index < MANY; index++) {
+        abr_level levels[] = {ABR_INIT(abr_level), ABR_INIT(abr_level)};
+        for (int i = 0; i < 2; i++) OK(abr_series_level(both[i], index, levels + i));
+        CHECK(!memcmp(levels, levels + 1, sizeof *levels));
+    }
+    for (int i = 0; i < 2; i++) free(both[i]);
+}
+
 typedef struct counter {
     abr_series *engine;
     int waveform_runs, fails;
@@ -151,6 +173,7 @@ int main(void) {
     memcpy(samples[CHOICES - 1], samples[3], sizeof *samples);
     nothing_waits_in_a_new_or_finished_series();
     calls_in_any_order();
+    a_long_series();
     only_changed_work_is_repeated();
     return 0;
 }

@@ -13,7 +13,8 @@ enum { VNNI_SINGLE_HEIGHT = 8, VNNI_DOUBLE_HEIGHT = 10, VNNI_MAX_SUMS = 20 };
 enum { VNNI_NARROWED_SUMS = 4 }; /* vectors of int32 that make one vector of bytes */
 
 VNNI ABR_INLINE __m512i vnni_dot(__m512i sum, __m512i inputs, __m512i weights) {
-#if defined(__GNUC__) && !defined(__clang__) /* the intrinsic makes GCC keep every sum twice */
+#if defined(__GNUC__) && !defined(__clang__) && defined(__OPTIMIZE__)
+    /* The intrinsic makes GCC keep every sum twice. */
     __asm__("vpdpbusd {%2, %1, %0|%0, %1, %2}" : "+v"(sum) : "v"(inputs), "v"(weights));
     return sum;
 #else
