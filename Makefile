@@ -7,7 +7,7 @@ BUILT := pyproject.toml CMakeLists.txt firmware_bridge/CMakeLists.txt \
 BASE_TESTS := $(addprefix tests/runtime/,cli formats inference live output) \
 	tests/runtime/review/test_report.py $(wildcard tests/runtime/test_*.py)
 
-.PHONY: demo test test-base lint bench evidence fuzz
+.PHONY: demo test test-base lint coverage bench evidence fuzz
 
 demo: $(VENV)/base
 	$(BIN)/abr-edge demo
@@ -26,6 +26,10 @@ lint: $(VENV)/dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 	find firmware_bridge -name '*.[ch]' -o -name '*.cpp' | xargs clang-format --dry-run --Werror
+
+# Of the C library's branches. It fails under 97%.
+coverage: $(VENV)/dev
+	$(BIN)/python -m benchmarks.firmware.coverage
 
 bench: $(VENV)/dev
 	$(BIN)/pytest benchmarks $(ARGS)

@@ -7,11 +7,11 @@ from pathlib import Path
 from abr_edge.output.files import write_file
 from benchmarks.firmware import (
     BRIDGE,
-    arm_linux,
     board,
     builds,
     costs,
     link,
+    linux_ports,
     released_packs,
     sbom,
     vectors,
@@ -76,11 +76,11 @@ def measure_cortex_m(folder: Path, packs: Mapping[str, bytes]) -> None:
     fill("pushes", cost_table("Samples in a block", _PUSH_COSTS, pushes))
 
 
-def arm_linux_rows(folder: Path, packs: Mapping[str, bytes]) -> Iterator[list[str]]:
-    for port in arm_linux.PORTS:
+def linux_ports_rows(folder: Path, packs: Mapping[str, bytes]) -> Iterator[list[str]]:
+    for port in linux_ports.PORTS:
         built = builds.build(folder / port.name, port=port.name, target="abr_conformance")
         for model in packs:
-            counts = arm_linux.measure(port, built, BRIDGE / f"models/{model}.abrpack")
+            counts = linux_ports.measure(port, built, BRIDGE / f"models/{model}.abrpack")
             for kernel, pair in counts.items():
                 both = zip(pair, counts["portable"], strict=True)
                 cells = (f"{count:,} ({plain / count:.1f}x)" for count, plain in both)
@@ -93,7 +93,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as temporary:
         measure_cortex_m(Path(temporary) / "cortex-m4", packs)
         heading = ["Port", "Model", "Kernel", "Instructions per waveform", "Waveform network alone"]
-        fill("arm", table(heading, *arm_linux_rows(Path(temporary), packs)))
+        fill("arm", table(heading, *linux_ports_rows(Path(temporary), packs)))
     fill("firmware_models", model_names(packs))
 
 

@@ -52,9 +52,9 @@ class Answer:
     stack_bytes: int
 
 
-def build(folder: Path, model: str) -> Path:
+def build(folder: Path, model: str, core: Core = M4) -> Path:
     choice = f"-DABR_EDGE_PACK={BRIDGE}/models/{model}.abrpack"
-    return builds.build(folder, choice, port="cortex-m4")
+    return builds.build(folder, choice, port=f"cortex-{core.name.lower()}")
 
 
 def converse(image: Path, exchanges: Sequence[Exchange], core: Core = M4) -> list[Answer]:

@@ -107,7 +107,7 @@ def measure(image: Path, pack: bytes, core: board.Core) -> Costs:
         selftest=answers[1].instructions,
         waveform=max(_instructions(answers, link.ADD)),
         network=answers[-1].instructions,
-        macs=_waveform_macs(pack),
+        macs=waveform_macs(pack),
     )
 
 
@@ -172,7 +172,7 @@ def measure_pushes(folder: Path) -> dict[int, PushCosts]:
     }
 
 
-def _waveform_macs(pack: bytes) -> int:
+def waveform_macs(pack: bytes) -> int:
     start = Header.from_buffer_copy(pack).network_offsets[NETWORKS.index("waveform")]
     layer_count = Network.from_buffer_copy(pack, start).layer_count
     layers = (Layer * layer_count).from_buffer_copy(pack, start + ctypes.sizeof(Network))

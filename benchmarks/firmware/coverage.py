@@ -25,7 +25,11 @@ def run_c_tests(folder: Path) -> None:
 def run_emulated_vnni(folder: Path) -> None:
     emulation = ROOT / "tests/firmware_bridge/emulated_x86"
     includes = (f"-I{emulation}", f"-I{BRIDGE}/src", f"-I{BRIDGE}/include")
-    sources = (emulation / "vnni_only.c", BRIDGE / "tests/kernels.c")
+    sources = (
+        emulation / "vnni_only.c",
+        BRIDGE / "src/kernels/elementwise.c",
+        BRIDGE / "tests/kernels.c",
+    )
     folder.mkdir()
     run("gcc", *_FLAGS, "-Wno-psabi", *includes, *sources, "-o", folder / "kernels")
     run(folder / "kernels")

@@ -49,10 +49,17 @@ def test_bad_requests_get_a_status_and_the_board_goes_on(folder, human_pack):
 
 
 def test_it_fits_its_budget(folder, human_pack):
-    cost = costs.measure(folder, human_pack)
-    assert cost.flash <= 96 * KIB and cost.ram <= 32 * KIB and cost.stack < 2 * KIB
-    assert cost.network < cost.waveform <= 1_400_000
-    assert cost.macs / 2 < cost.network <= 2 * cost.macs  # smlad does two at best
+    cost = costs.measure(folder / board.PLAIN, human_pack, board.M4)
+    assert cost.flash <= 80 * KIB and cost.ram <= 32 * KIB and cost.stack < 2 * KIB
+    assert cost.network < cost.waveform <= 1_300_000
+
+
+@pytest.mark.usefixtures("folder")
+@pytest.mark.parametrize("core", [board.M3, board.M55], ids=lambda core: core.name)
+def test_the_other_cores_give_the_real_series_the_same_bits(core, real_exchanges, tmp_path):
+    assert core.kernels[0] in builds.ctest(board.build(tmp_path, "human", core))
+    answers = board.converse(tmp_path / board.PLAIN, real_exchanges, core)
+    assert not board.differences(answers, real_exchanges)
 
 
 def test_live_acquisition_fits_its_budget(folder, human_pack):

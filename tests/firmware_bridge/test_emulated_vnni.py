@@ -15,6 +15,10 @@ def test_the_vnni_kernel_follows_the_definition(tool, tmp_path):
     if platform.machine() != "x86_64" or not Path("/usr/include/simde").is_dir():
         pytest.skip("needs x86-64 and the SIMDe headers")
     flags = ["-O1", "-fsanitize=address", "-Wno-psabi", f"-I{EMULATION}", f"-I{BRIDGE}/src"]
-    sources = [EMULATION / "vnni_only.c", BRIDGE / "tests/kernels.c"]
+    sources = [
+        EMULATION / "vnni_only.c",
+        BRIDGE / "src/kernels/elementwise.c",
+        BRIDGE / "tests/kernels.c",
+    ]
     run(tool("clang"), *flags, f"-I{BRIDGE}/include", *sources, "-o", tmp_path / "kernels")
     assert run(tmp_path / "kernels").split() == ["avx512_vnni"]

@@ -137,6 +137,17 @@ def test_cmake_takes_an_installed_model_by_name(name, prefix, tmp_path):
     assert words_of_model(folder / "recorder_model.c") == released_packs()[name]
 
 
+def test_cmake_refuses_a_second_model_for_one_target(prefix, tmp_path):
+    """Pitfall 41. The same model twice does no harm."""
+    cmake_project(tmp_path, "find_package(abr_edge REQUIRED)", "human")
+    lists = tmp_path / "CMakeLists.txt"
+    lists.write_text(lists.read_text() + "abr_edge_add_model(recorder human)\n")
+    build(tmp_path / "build", f"-DCMAKE_PREFIX_PATH={prefix}", source=tmp_path)
+    lists.write_text(lists.read_text() + "abr_edge_add_model(recorder mouse)\n")
+    with pytest.raises(RuntimeError, match=r"(?s)already has.*human.*'mouse'"):
+        build(tmp_path / "build", source=tmp_path)
+
+
 def test_cmake_lists_the_models_for_a_wrong_name(prefix, tmp_path):
     cmake_project(tmp_path, "find_package(abr_edge REQUIRED)", "cat")
     with pytest.raises(RuntimeError, match=r"(?s)'cat'.*human-licensed"):
@@ -148,6 +159,8 @@ def test_cmake_lists_the_models_for_a_wrong_name(prefix, tmp_path):
     [
         ("gcc -march=native", ""),
         ("clang -march=native", ""),
+        ("gcc -Os -ffreestanding", ""),
+        ("clang -Os -ffreestanding", ""),
         ("aarch64-linux-gnu-gcc -static", "qemu-aarch64"),
     ],
 )
@@ -157,7 +170,7 @@ def test_the_sdk_conforms_where_the_compiler_would_fuse(compiler, emulator, cli,
     assert sorted(path.name for path in tmp_path.iterdir()) == ["abr_edge.c", "abr_edge.h"]
     name, *flags = compiler.split()
     sources = (tmp_path / "abr_edge.c", BRIDGE / "tools/conformance.c", BRIDGE / "tools/link.c")
-    run(tool(name), *flags, "-O2", *STRICT, f"-I{tmp_path}", *sources, "-o", tmp_path / "runner")
+    run(tool(name), "-O2", *flags, *STRICT, f"-I{tmp_path}", *sources, "-o", tmp_path / "runner")
     run(*map(tool, emulator.split()), tmp_path / "runner", PACK, PACK.with_suffix(".vectors"))
 
 

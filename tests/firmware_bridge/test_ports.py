@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from abr_edge.inference import library
-from benchmarks.firmware import BRIDGE, arm_linux, fuzz
+from benchmarks.firmware import BRIDGE, costs, fuzz, linux_ports
 from benchmarks.firmware.builds import build, ctest, run
 
 PACK = BRIDGE / "models/human.abrpack"
@@ -19,8 +19,8 @@ def kernels_that_conform(*command, **options):
     return tuple(re.findall(r"(\w+): \d+ of \d+ replies identical", run(*command, **options)))
 
 
-@pytest.fixture(scope="module", params=arm_linux.PORTS, ids=lambda port: port.name)
-def arm(request, tool, tmp_path_factory):
+@pytest.fixture(scope="module", params=linux_ports.PORTS, ids=lambda port: port.name)
+def cross(request, tool, tmp_path_factory):
     port = request.param
     tool(f"{port.triple}-gcc"), tool("cmake"), tool(port.emulator)
     return port, build(tmp_path_factory.mktemp(port.name), port=port.name)
@@ -57,35 +57,40 @@ def test_the_runner_notices_one_wrong_bit_and_a_cut_file(host_build, tmp_path):
             run(host_build / "abr_conformance", PACK, tmp_path / "vectors")
 
 
-def test_arm_passes_the_c_tests(arm):
-    port, folder = arm
+def test_a_linux_port_passes_the_c_tests(cross):
+    port, folder = cross
     output = ctest(folder)
     assert all(f" {kernel}\n" in output for kernel in port.kernels)
 
 
-def test_arm_gives_the_real_series_the_same_bits(arm, real_vectors):
-    port, folder = arm
+def test_a_linux_port_gives_the_real_series_the_same_bits(cross, real_vectors):
+    port, folder = cross
     command = (folder / "abr_conformance", PACK, real_vectors)
     assert kernels_that_conform(*port.launcher, *command) == port.kernels
 
 
-def test_an_older_arm_is_not_offered_the_best_kernel(arm):
-    port, folder = arm
-    cpu = "cortex-a53" if "neon_dot" in port.kernels else "cortex-a9,neon=off"
+def test_a_plainer_cpu_is_offered_only_what_it_can_run(cross):
+    port, folder = cross
+    cpu, kernels = {
+        "aarch64-linux": ("cortex-a53", ("neon", "portable")),
+        "armv7-linux": ("cortex-a9,neon=off", ("portable",)),
+        "riscv64-linux": ("sifive-u54", ("portable",)),
+    }[port.name]
     command = (folder / "abr_conformance", PACK, PACK.with_suffix(".vectors"))
-    assert kernels_that_conform(*port.launcher, "-cpu", cpu, *command) == port.kernels[1:]
+    assert kernels_that_conform(*port.launcher, "-cpu", cpu, *command) == kernels
 
 
-def test_each_arm_kernel_earns_its_place(arm):
-    networks = [network for _, network in arm_linux.measure(*arm, PACK).values()]
+def test_each_kernel_earns_its_place(cross):
+    networks = [network for _, network in linux_ports.measure(*cross, PACK).values()]
     assert all(0 < 1.5 * better < worse for better, worse in pairwise(networks))
+    assert networks[0] < 4 * costs.waveform_macs(PACK.read_bytes())
 
 
-def test_the_counter_agrees_with_stepping_through_each_instruction(arm, tmp_path):
-    port, log = arm[0], tmp_path / "steps"
+def test_the_counter_agrees_with_stepping_through_each_instruction(cross, tmp_path):
+    port, log = cross[0], tmp_path / "steps"
     (tmp_path / "empty.c").write_text("int main(void) { return 0; }")
     run(f"{port.triple}-gcc", "-static", tmp_path / "empty.c", "-o", tmp_path / "empty")
-    counted = run(port.emulator, "-plugin", arm_linux.build_counter(tmp_path), tmp_path / "empty")
+    counted = run(port.emulator, "-plugin", linux_ports.build_counter(tmp_path), tmp_path / "empty")
     run(port.emulator, "-singlestep", "-d", "exec,nochain", "-D", log, tmp_path / "empty")
     assert int(counted) == pytest.approx(len(log.read_text().splitlines()), rel=0.01)
 

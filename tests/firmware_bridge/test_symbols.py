@@ -7,7 +7,8 @@ import pytest
 
 from benchmarks.firmware.builds import run
 
-STRING_FUNCTIONS = {"memcpy", "memmove", "memset", "strcmp", "strlen"}
+# Compilers call the first three by themselves. The last tells one process from the next, on Linux.
+C_LIBRARY = {"memcpy", "memmove", "memset", "getauxval"}
 # Added by compilers that harden by default, or for position-independent code.
 TOOLCHAIN = {"__stack_chk_fail", "_GLOBAL_OFFSET_TABLE_"}
 
@@ -34,7 +35,7 @@ def test_the_archive_cannot_clash_with_a_hosts_names(host_build, symbols):
 
 def test_it_needs_no_allocator_stdio_or_libm(host_build, symbols):
     needed = {name for name, _ in symbols(host_build / "libabr_edge.a", "--undefined-only")}
-    assert {name for name in needed if not name.startswith("abr_")} <= STRING_FUNCTIONS | TOOLCHAIN
+    assert {name for name in needed if not name.startswith("abr_")} <= C_LIBRARY | TOOLCHAIN
 
 
 def test_it_has_nothing_but_code_and_constants(host_build, symbols):

@@ -1,4 +1,4 @@
-# Firmware for Arm's MPS2 AN386 board, which QEMU emulates.
+# Firmware for Arm's MPS2 and MPS3 boards, which QEMU emulates.
 set(port ${CMAKE_CURRENT_LIST_DIR})
 
 foreach(name abr_board abr_board_live)
@@ -23,5 +23,8 @@ abr_semihosted_program(example_stream examples/stream.c)
 abr_edge_add_model(example_stream human)
 abr_semihosted_program(push_cost ${port}/push_cost.c)
 abr_semihosted_program(test_kernels tests/kernels.c)
-add_test(NAME kernels COMMAND qemu-system-arm -M mps2-an386 -nic none -display none -semihosting
-                              -kernel $<TARGET_FILE:test_kernels>)
+if(NOT ABR_EDGE_QEMU_BOARD) # with a toolchain file of your own
+  set(ABR_EDGE_QEMU_BOARD mps2-an386)
+endif()
+add_test(NAME kernels COMMAND qemu-system-arm -M ${ABR_EDGE_QEMU_BOARD} -nic none -display none
+                              -semihosting -kernel $<TARGET_FILE:test_kernels>)

@@ -5,13 +5,14 @@ import platform
 import re
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from abr_edge.deploy import throughput
 from abr_edge.inference.analyzer import Analyzer
 from abr_edge.inference.pack import Settings
 from abr_edge.series import Series, Waveform
@@ -32,7 +33,8 @@ class Latency:
 class Timing:
     """`waveform` is a whole analysis of one waveform alone; `series`, of LEVELS together.
 
-    `load_ms` and `memory_bytes` include importing the engine's package.
+    `load_ms` and `memory_bytes` include importing the engine's package. `batches` is for the
+    waveform network alone.
     """
 
     waveform: Latency
@@ -41,9 +43,10 @@ class Timing:
     load_ms: float
     memory_bytes: int | None
     model_bytes: int
+    batches: list[throughput.Throughput]
 
 
-def measure(choice: dict[str, Any], seconds: float) -> Timing:
+def measure(choice: dict[str, Any], seconds: float, batch_sizes: Sequence[int] = ()) -> Timing:
     """`choice` is Analyzer's arguments. Load time and memory are true only in a new process."""
     before, start = _resident_bytes(), time.perf_counter()
     analyzer = Analyzer(**choice)
@@ -52,8 +55,8 @@ def measure(choice: dict[str, Any], seconds: float) -> Timing:
     alone = itertools.cycle([Series([waveform]) for waveform in series.waveforms])
     analyzer.analyze(series)
     after = _resident_bytes()
-    whole_ms = _time_ms(lambda: analyzer.analyze(series), seconds / 2)
-    single_ms = _time_ms(lambda: analyzer.analyze(next(alone)), seconds / 2)
+    whole_ms = _time_ms(lambda: analyzer.analyze(series), seconds / 3)
+    single_ms = _time_ms(lambda: analyzer.analyze(next(alone)), seconds / 3)
     networks = analyzer.files[1:] or analyzer.files
     return Timing(
         _summary(single_ms),
@@ -62,6 +65,7 @@ def measure(choice: dict[str, Any], seconds: float) -> Timing:
         load_ms,
         None if before is None or after is None else after - before,
         sum(file.stat().st_size for file in networks),
+        throughput.measure(analyzer, choice.get("threads", 1), batch_sizes, seconds / 3),
     )
 
 

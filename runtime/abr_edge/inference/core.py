@@ -64,14 +64,17 @@ class Core:
 
     def run(self, network: str, tensor: NDArray[np.int8]) -> NDArray[np.float32]:
         """The native engine, as a Runner."""
-        output = np.empty(self.settings.output_count(network), np.float32)
+        return self.run_each(network, tensor[None]).reshape(-1)
+
+    def run_each(self, network: str, tensors: NDArray[np.int8]) -> NDArray[np.float32]:
+        """A row of outputs for each tensor."""
+        outputs = np.empty((len(tensors), self.settings.output_count(network)), np.float32)
         state, index = self._new_state(self._model, 1), NETWORKS.index(network)
-        check(
-            self._c.abr_series_run_network(
-                state, index, tensor.tobytes(), tensor.size, output.ctypes.data, output.size
-            )
-        )
-        return output
+        run, target = self._c.abr_series_run_network, outputs.ctypes.data
+        for tensor in tensors:
+            check(run(state, index, tensor.tobytes(), tensor.size, target, outputs.shape[1]))
+            target += outputs.strides[0]
+        return outputs
 
     def analyze(
         self, series: Series, runner: Runner | None = None, model: Model = _NO_MODEL

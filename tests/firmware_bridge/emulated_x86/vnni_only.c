@@ -1,6 +1,5 @@
 /* Offers the emulated kernel whatever the CPU says. */
 #include "kernels/avx512_vnni.c"
-#include "kernels/elementwise.c"
 
 abr_kernel *abr_kernel_find(uint32_t index, const char **name) {
     *name = "avx512_vnni";

@@ -11,6 +11,7 @@ import abr_edge
 from abr_edge import Analyzer, InputError
 from abr_edge.formats.table_writer import as_table
 from abr_edge.inference import library
+from abr_edge.inference.core import Core
 from abr_edge.inference.engines import onnx
 from abr_edge.inference.resources import released_model
 from tests import drawn
@@ -144,7 +145,24 @@ def test_bench_times_what_is_there_and_lists_what_is_not(cli, tmp_path):
             0 < row["series"]["median_ms"] <= row["series"]["p99_ms"] <= row["series"]["worst_ms"]
         )
         assert not row["within_budget"]
+        assert [batch["batch_size"] for batch in row["batches"]] == [1, 16, 256]
+        assert f"{row['batches'][-1]['waveforms_per_second']:,.0f}" in table
     pack = released_model("human") / "model.abrpack"
     assert rows["native", "portable", "int8"]["model_bytes"] == pack.stat().st_size
     assert document["cpu"] in table
     assert "Unavailable: onnx cuda" in table
+
+
+@pytest.mark.parametrize("size", ["0", "-1", "1.5", "4097", "many"])
+def test_bench_refuses_a_batch_size_that_it_cannot_run(size, cli):
+    status, _, error = cli("bench", "--batch-sizes", size)
+    assert status == 2 and "from 1 to 4096" in error
+
+
+def test_a_batch_gives_each_input_its_own_outputs():
+    core = Core((released_model("human") / "model.abrpack").read_bytes())
+    shape = (3, *core.settings.input_shape("waveform"))
+    batch = np.random.default_rng(0).integers(-128, 128, shape, np.int8)
+    outputs = core.run_each("waveform", batch)
+    assert np.array_equal(outputs, [core.run("waveform", tensor) for tensor in batch])
+    assert not np.array_equal(outputs[0], outputs[1])

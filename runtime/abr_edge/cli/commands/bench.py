@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from abr_edge.cli import flags, terminal
-from abr_edge.deploy import timing
+from abr_edge.deploy import throughput, timing
 from abr_edge.errors import InputError
 from abr_edge.inference import engines, library
 from abr_edge.inference.resources import find_model, released_model
@@ -35,6 +35,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="for a waveform's 99th percentile (default: 2)",
     )
     parser.add_argument("--seconds", type=number, default=1.0, help="for each row (default: 1)")
+    parser.add_argument(
+        "--batch-sizes",
+        type=_batch_size,
+        nargs="+",
+        default=throughput.USUAL_BATCH_SIZES,
+        metavar="N",
+        help="for the network's throughput (default: 1 16 256)",
+    )
     parser.add_argument("--json", action="store_true", help="write JSON instead of a table")
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="also save the JSON")
     flags.add_force_argument(parser)
@@ -70,6 +78,14 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
+def _batch_size(text: str) -> int:
+    if not (text.isdecimal() and 1 <= int(text) <= throughput.LARGEST_BATCH):
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a whole number from 1 to {throughput.LARGEST_BATCH}"
+        )
+    return int(text)
+
+
 def _choices(only: str | None) -> tuple[list[Record], list[Record]]:
     choices, unavailable = [], []
     for engine in [only] if only else engines.PRECISIONS:
@@ -93,9 +109,20 @@ def _measure(choice: Record, model: Path, args: argparse.Namespace) -> Record:
     threads = 1 if choice["engine"] == "native" else args.threads
     arguments = choice | {"species": args.species, "model": model, "threads": threads}
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-        result = process.submit(timing.measure, arguments, args.seconds).result()
+        result = process.submit(timing.measure, arguments, args.seconds, args.batch_sizes).result()
     within = result.waveform.p99_ms <= args.budget_ms
     return {"threads": threads, **dataclasses.asdict(result), "within_budget": within}
+
+
+def _name(row: Record) -> str:
+    return " ".join((row["engine"], row["provider"], row["precision"]))
+
+
+def _batch_cells(row: Record) -> dict[str, str]:
+    return {"Engine": _name(row)} | {
+        f"Batch of {batch['batch_size']}": f"{batch['waveforms_per_second']:,.0f}"
+        for batch in row["batches"]
+    }
 
 
 def _table(document: Record) -> str:
@@ -104,7 +131,7 @@ def _table(document: Record) -> str:
 
     rows = [
         {
-            "Engine": " ".join((row["engine"], row["provider"], row["precision"])),
+            "Engine": _name(row),
             "Waveform ms": spread(row["waveform"]),
             "Series ms": spread(row["series"]),
             "Waveforms/s": f"{row['waveforms_per_second']:,.0f}",
@@ -121,7 +148,10 @@ def _table(document: Record) -> str:
         align_records(rows),
         "Times are median / 99th percentile / worst, for a whole analysis from Python",
         f"of one waveform alone, and of a {document['series_levels']}-level series.",
-        f"The budget is {document['budget_ms']:g} ms for a waveform's 99th percentile.",
+        f"The budget is {document['budget_ms']:g} ms for a waveform's 99th percentile.\n",
+        align_records([_batch_cells(row) for row in document["results"]]),
+        "Waveforms each second through the waveform network alone, from Python. Only onnx",
+        "takes a batch at once; the others take its inputs in turn.",
     ]
     for item in document["unavailable"]:
         *choice, reason = item.values()

@@ -43,7 +43,7 @@ def providers() -> tuple[str, ...]:
     return tuple(_full_names())
 
 
-def open_network(content: bytes, provider: str, threads: int) -> Network:
+def open_session(content: bytes, provider: str, threads: int) -> Any:
     runtime, full_name = load_runtime(), _full_names()[provider]
     options = runtime.SessionOptions()
     options.intra_op_num_threads, options.inter_op_num_threads = threads, 1
@@ -63,6 +63,11 @@ def open_network(content: bytes, provider: str, threads: int) -> Network:
             f"onnxruntime could not start {full_name}; install its drivers and libraries, "
             "or use --provider cpu"
         )
+    return session
+
+
+def open_network(content: bytes, provider: str, threads: int) -> Network:
+    session = open_session(content, provider, threads)
 
     def run(tensor: NDArray[np.int8]) -> NDArray[np.float32]:
         outputs = session.run(None, {"input": tensor[None] * np.float32(INPUT_SCALE)})

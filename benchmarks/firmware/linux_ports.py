@@ -1,4 +1,4 @@
-"""The ports to ARM Linux, and what each kernel costs there, counted on qemu-user."""
+"""The ports to Linux on ARM and RISC-V, and what each kernel costs there, counted on qemu-user."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -25,6 +25,7 @@ class Port:
 PORTS = (
     Port("aarch64-linux", "aarch64-linux-gnu", "qemu-aarch64", ("neon_dot", "neon", "portable")),
     Port("armv7-linux", "arm-linux-gnueabihf", "qemu-arm", ("neon", "portable")),
+    Port("riscv64-linux", "riscv64-linux-gnu", "qemu-riscv64", ("portable",)),
 )
 
 
