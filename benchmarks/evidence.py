@@ -7,6 +7,7 @@ from pathlib import Path
 from abr_edge.output.files import write_file
 from benchmarks.firmware import (
     BRIDGE,
+    ROOT,
     board,
     builds,
     costs,
@@ -15,19 +16,33 @@ from benchmarks.firmware import (
     released_packs,
     sbom,
     vectors,
+    vendor,
 )
+from benchmarks.firmware.board import M3, M4, M55, Core
 from benchmarks.pages import fill, model_names, table
 
+_CORES = (M3, M4, M55)
+_SPECIES = ("human", "mouse")  # human-licensed has the same layers as human
+_FIRST_PACK = ROOT / "tests/version_1/human/model.abrpack"
 _COSTS = {
     "Flash, bytes": lambda c: f"{c.flash:,}",
     f"RAM with {costs.LEVELS} levels, bytes": lambda c: f"{c.ram:,}",
     "Stack, bytes": lambda c: f"{c.stack:,}",
     "Instructions per waveform": lambda c: f"{c.waveform:,}",
-    "Estimated time for that at 80 MHz, ms": lambda c: f"{c.waveform * 1.5 / 80e3:.0f}",
-    f"Instructions when the loudest of {costs.LEVELS} comes last": lambda c: f"{c.new_reference:,}",
+    "Instructions to open the model": lambda c: f"{c.opening:,}",
     "Instructions in the self-test": lambda c: f"{c.selftest:,}",
     "Multiply-accumulates in the waveform network": lambda c: f"{c.macs:,}",
-    "Instructions for each of those": lambda c: f"{c.network / c.macs:.2f}",
+    "Instructions for each of those": lambda c: f"{c.per_mac:.2f}",
+}
+_STEP_COSTS = {
+    "The longest `abr_series_step`": lambda c: f"{c.step:,}",
+    **{
+        f"The longest `abr_series_add`, at {rate:,} Hz": lambda c, rate=rate: f"{c.adding[rate]:,}"
+        for rate in costs.ADDED_RATES_HZ
+    },
+    "The longest other call": lambda c: f"{c.other:,}",
+    f"All steps, when the loudest of {costs.LEVELS} comes last": lambda c: f"{c.new_loudest:,}",
+    "The number of those steps": lambda c: c.steps,
 }
 _LIVE_COSTS = {
     "More flash, bytes": lambda c: f"{c.more_flash:,}",
@@ -63,23 +78,48 @@ def cost_table(title: str, rows: Mapping, measured: Mapping[str, object]) -> str
     return table([title, *measured], *body)
 
 
-def measure_cortex_m(folder: Path, packs: Mapping[str, bytes]) -> None:
-    plain, live = {}, {}
-    for model, pack in packs.items():
-        board.build(folder, model)
-        plain[model] = costs.measure(folder, pack)
-        if model == "human":
-            live[model] = costs.measure_live(folder, pack)
-    fill("costs", cost_table("Cortex-M4", _COSTS, plain))
+def vendors_image(folder: Path, pack: bytes, core: Core, *build: str) -> Path:
+    return vendor.link_image(vendor.compile_library(folder, pack, core, *build), core)
+
+
+def measure_cores(folder: Path, packs: Mapping[str, bytes]) -> None:
+    def measured(pack: bytes, core: Core, *build: str) -> costs.Costs:
+        return costs.measure(vendors_image(folder, pack, core, *build), pack, core)
+
+    whole = {
+        f"{core.name}, {model}": measured(packs[model], core)
+        for model in _SPECIES
+        for core in _CORES
+    }
+    fill("costs", cost_table("GCC, `-O2 -fno-builtin`", _COSTS, whole))
+    steps = {
+        model: costs.measure_steps(vendors_image(folder, packs[model], M4), packs[model], M4)
+        for model in _SPECIES
+    }
+    fill("steps", cost_table("Instructions on the M4", _STEP_COSTS, steps))
+    first = [f"{measured(_FIRST_PACK.read_bytes(), core).per_mac:.2f}" for core in _CORES]
+    heading = ["Instructions per multiply-accumulate", *(core.name for core in _CORES)]
+    fill("first_network", table(heading, ["abr-edge, on the network of release 0.1", *first]))
+    rows = []
+    for name, compiler in (("GCC", vendor.GCC), ("Clang", vendor.CLANG)):
+        for flags in ("-Os -ffreestanding", "-O2 -ffreestanding"):
+            each = [measured(packs["human"], core, compiler, flags) for core in _CORES]
+            cells = (f"{cost.waveform:,}; {cost.flash / 1024:.0f} KiB" for cost in each)
+            rows.append([f"{name}, `{flags}`", *cells])
+    fill("flags", table(["Per waveform; flash", *(core.name for core in _CORES)], *rows))
+
+
+def measure_live(folder: Path, pack: bytes) -> None:
+    live = {"human": costs.measure_live(board.build(folder, "human"), pack)}
     fill("live", cost_table("Live acquisition", _LIVE_COSTS, live))
     pushes = {str(samples): cost for samples, cost in costs.measure_pushes(folder).items()}
     fill("pushes", cost_table("Samples in a block", _PUSH_COSTS, pushes))
 
 
-def linux_ports_rows(folder: Path, packs: Mapping[str, bytes]) -> Iterator[list[str]]:
+def linux_rows(folder: Path) -> Iterator[list[str]]:
     for port in linux_ports.PORTS:
         built = builds.build(folder / port.name, port=port.name, target="abr_conformance")
-        for model in packs:
+        for model in _SPECIES:
             counts = linux_ports.measure(port, built, BRIDGE / f"models/{model}.abrpack")
             for kernel, pair in counts.items():
                 both = zip(pair, counts["portable"], strict=True)
@@ -91,9 +131,10 @@ def main() -> None:
     packs = released_packs()
     write_derived_files(packs)
     with tempfile.TemporaryDirectory() as temporary:
-        measure_cortex_m(Path(temporary) / "cortex-m4", packs)
+        measure_cores(Path(temporary) / "sdk", packs)
+        measure_live(Path(temporary) / "cortex-m4", packs["human"])
         heading = ["Port", "Model", "Kernel", "Instructions per waveform", "Waveform network alone"]
-        fill("arm", table(heading, *linux_ports_rows(Path(temporary), packs)))
+        fill("linux", table(heading, *linux_rows(Path(temporary))))
     fill("firmware_models", model_names(packs))
 
 

@@ -29,7 +29,7 @@ static int16_t made_up_sample(float above_threshold_db, int samples_after_click)
     /* The numbers are made up. A louder click gives a larger and earlier Wave V. */
     const float size = above_threshold_db < 0 ? 0 : 16 + 0.4f * above_threshold_db;
     const float latency_ms = size > 0 ? 4.4f + 60 / size : 0;
-    const float after_v_ms = 1000.0f * (float)samples_after_click / RATE_HZ - latency_ms;
+    const float after_v_ms = 1000.0f * (float)samples_after_click / (float)RATE_HZ - latency_ms;
     const float wave_i = 0.3f * peak(after_v_ms + 4, 0.3f);
     const float wave_iii = 0.4f * peak(after_v_ms + 1.9f, 0.3f);
     const float wave_v = peak(after_v_ms, 0.4f);

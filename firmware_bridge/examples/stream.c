@@ -32,7 +32,7 @@ static void start_stream(const abr_protocol *protocol) {
     static uint64_t memory[STREAM_BYTES / sizeof(uint64_t)];
     abr_stream_settings settings = ABR_INIT(abr_stream_settings);
     settings.buffer_samples = BUFFER_SAMPLES;
-    settings.trigger_delay_ms = 1000.0f * TUBE_DELAY_SAMPLES / RATE_HZ;
+    settings.trigger_delay_ms = 1000.0f * (float)TUBE_DELAY_SAMPLES / (float)RATE_HZ;
     check(abr_stream_init(protocol, &settings, memory, sizeof memory, &stream));
     SYSTICK_RELOAD = CPU_CLOCK_HZ / RATE_HZ * BLOCK_SAMPLES - 1;
     SYSTICK_CONTROL = SYSTICK_ON_CPU_CLOCK | SYSTICK_INTERRUPT;

@@ -81,7 +81,7 @@ static float chance_covariance(const slopes *own, const slopes *pattern, int32_t
     const float *of_own = own->autocorrelation, *of_pattern = pattern->autocorrelation;
     float sum = of_pattern[0] * of_own[gap];
     for (int32_t lag = 1; lag < LAGS; lag++) {
-        const float fade = abr_minf(1.0f, 2.0f * (float)(LAGS - lag) / LAGS);
+        const float fade = abr_minf(1.0f, 2.0f * (float)(LAGS - lag) / (float)LAGS);
         sum += fade * of_pattern[lag] * (of_own[lag + gap] + of_own[lag - gap]);
     }
     return sum / (float)(own->span.end - own->span.first);

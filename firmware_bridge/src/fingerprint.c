@@ -45,7 +45,7 @@ abr_fingerprint abr_take_fingerprint(const abr_settings *settings, const abr_wav
         for (int32_t i = 0; i < width; i++)
             means[block] += values[printed.first + block * width + i];
         means[block] /= (float)abr_max(width, 1);
-        middle += means[block] / ABR_FINGERPRINT_BLOCKS;
+        middle += means[block] / (float)ABR_FINGERPRINT_BLOCKS;
     }
     for (int32_t block = 0; block < ABR_FINGERPRINT_BLOCKS; block++) {
         largest = abr_maxf(largest, abr_absf(means[block] - middle));
@@ -72,7 +72,7 @@ static int differ_by_rounding(const abr_fingerprint *a, const abr_fingerprint *b
         const float gap = scale_a * (float)a->means[block] - scale_b * (float)b->means[block];
         distance += gap * gap;
     }
-    return distance <= ABR_FINGERPRINT_BLOCKS * allowed * allowed;
+    return distance <= (float)ABR_FINGERPRINT_BLOCKS * allowed * allowed;
 }
 
 int abr_file_fingerprint(abr_fingerprints known, const abr_fingerprint *fingerprint) {

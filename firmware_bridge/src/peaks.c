@@ -110,8 +110,8 @@ static abr_wave measure_wave(const abr_settings *settings, const abr_trace *trac
                              float grid_position) {
     const int16_t *points = abr_trace_points(trace);
     const float per_ms = abr_trace_per_ms(settings);
-    const float position =
-        snap_to_peak(trace, ABR_POINTS_PER_SHAPE_POINT * grid_position, settings->snap_ms * per_ms);
+    const float position = snap_to_peak(trace, (float)ABR_POINTS_PER_SHAPE_POINT * grid_position,
+                                        settings->snap_ms * per_ms);
     const int32_t last = trace->span.end - 1;
     const int32_t before = abr_clamp(abr_floor(position), trace->span.first, last - 1);
     const int32_t peak = before + (points[before + 1] > points[before]);
@@ -140,7 +140,8 @@ static float keep_candidates(const abr_settings *settings, heat_map map, uint32_
         const float cost = best[rank].cost;
         marks->positions[wave][rank] = best[rank].position;
         marks->costs[wave][rank] =
-            (uint8_t)(cost > COLD_LOGITS ? ABR_NO_CANDIDATE : abr_round(cost * ABR_COST_STEPS));
+            (uint8_t)(cost > COLD_LOGITS ? ABR_NO_CANDIDATE
+                                         : abr_round(cost * (float)ABR_COST_STEPS));
     }
     return focus;
 }

@@ -17,7 +17,7 @@ static inline int32_t abr_trace_length(const abr_settings *settings) {
 }
 
 static inline float abr_trace_per_ms(const abr_settings *settings) {
-    return settings->rate_hz / (1000.0f / ABR_POINTS_PER_SHAPE_POINT);
+    return settings->rate_hz / (1000.0f / (float)ABR_POINTS_PER_SHAPE_POINT);
 }
 
 static inline uint32_t abr_sample_size(uint32_t format) {

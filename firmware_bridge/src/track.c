@@ -17,7 +17,7 @@ static float step_cost(const abr_settings *settings, float from, float to, float
 
 static float own_cost(const abr_entry *entry, uint32_t wave, int candidate) {
     const uint8_t cost = entry->marks.costs[wave][candidate];
-    return cost == ABR_NO_CANDIDATE ? IMPOSSIBLE_COST : (float)cost / ABR_COST_STEPS;
+    return cost == ABR_NO_CANDIDATE ? IMPOSSIBLE_COST : (float)cost / (float)ABR_COST_STEPS;
 }
 
 static float move_cost(const abr_settings *settings, uint32_t wave, const abr_entry *louder,

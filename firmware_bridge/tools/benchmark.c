@@ -32,7 +32,7 @@ static void analyse(const abr_model *model, void *memory, uint32_t size, const i
 
 int main(int argc, char **argv) {
     static int16_t noise[LEVELS * SAMPLES];
-    const double budget_ms = argc == 3 ? atof(argv[2]) : DEFAULT_MS;
+    const double budget_ms = argc == 3 ? atof(argv[2]) : (double)DEFAULT_MS;
     if (argc < 2 || argc > 3 || !(budget_ms > 0)) refuse("usage", "abr_benchmark PACK [MS]");
     for (int i = 0; i < LEVELS * SAMPLES; i++) {
         noise[i] = (int16_t)(rand() % (2 * NOISE_COUNTS + 1) - NOISE_COUNTS);
@@ -55,7 +55,7 @@ int main(int argc, char **argv) {
                 analyse(&model, memory, size, noise, live);
                 spent_ms = 1000.0 * (double)(clock() - start) / CLOCKS_PER_SEC;
             }
-            printf(" %14.1f", 1000 * spent_ms / runs / LEVELS);
+            printf(" %14.1f", 1000 * spent_ms / runs / (double)LEVELS);
         }
     }
     puts("");

@@ -2,6 +2,7 @@
 #define SIMDE_ENABLE_NATIVE_ALIASES
 #define SIMDE_NO_NATIVE
 #include <simde/x86/avx512.h>
+#include <string.h>
 
 #undef ABR_TARGET
 #define ABR_TARGET(features)
