@@ -23,11 +23,7 @@ static void plain_row(const abr_conv *conv, const abr_block *block, const uint8_
 void abr_conv_portable(const abr_conv *conv) { abr_conv_by_rows(conv, plain_row); }
 #else
 /* Each byte that is loaded serves several sums: a tile of as many as stay in registers. */
-#if defined(__riscv) && !defined(__riscv_32e)
-enum { PLAIN_ROWS = 2, PLAIN_LANES = 8 };
-#else
 enum { PLAIN_ROWS = 2, PLAIN_LANES = 4 };
-#endif
 
 /* No instruction. Without it, compilers load a whole group first, and run out of registers. */
 #ifdef ABR_GNU_C
@@ -47,16 +43,16 @@ typedef struct plain_tile {
 static ABR_NOINLINE void plain_sums(const plain_tile *volatile tile) {
     const uint8_t *input = tile->input, *below = tile->below;
     const int8_t *weights = tile->weights;
-    int32_t sums[PLAIN_ROWS][PLAIN_LANES];
+    int_fast32_t sums[PLAIN_ROWS][PLAIN_LANES]; /* whole registers, which need no widening */
     const int32_t *bias = tile->bias;
     ABR_UNROLL for (int row = 0; row < PLAIN_ROWS; row++) {
         ABR_UNROLL for (int lane = 0; lane < PLAIN_LANES; lane++) sums[row][lane] = bias[lane];
     }
     do {
         ABR_UNROLL for (int tap = 0; tap < ABR_GROUP_INPUTS; tap++) {
-            const int32_t inputs[] = {*input++, *below++};
+            const int_fast32_t inputs[] = {*input++, *below++};
             ABR_UNROLL for (int lane = 0; lane < PLAIN_LANES; lane++) {
-                const int32_t weight = weights[ABR_GROUP_INPUTS * lane + tap];
+                const int_fast32_t weight = weights[ABR_GROUP_INPUTS * lane + tap];
                 ABR_UNROLL for (int row = 0; row < PLAIN_ROWS; row++) {
                     sums[row][lane] += inputs[row] * weight;
                     PLAIN_KEEP_ORDER(sums[row][lane]);
@@ -68,7 +64,7 @@ static ABR_NOINLINE void plain_sums(const plain_tile *volatile tile) {
     int32_t *totals = tile->sums;
     ABR_UNROLL for (int row = 0; row < PLAIN_ROWS; row++) {
         ABR_UNROLL for (int lane = 0; lane < PLAIN_LANES; lane++) totals[ABR_LANES * row + lane] =
-            sums[row][lane];
+            (int32_t)sums[row][lane];
     }
 }
 
