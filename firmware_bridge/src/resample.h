@@ -32,8 +32,6 @@ ABR_INLINE float abr_sample_at(const void *samples, uint32_t format, int32_t ind
     }
 }
 
-abr_status abr_waveform_check(const abr_settings *settings, const abr_waveform *waveform);
-
 /* The floats that abr_resample needs: the points, then one point's weights. */
 uint32_t abr_resample_work_count(const abr_settings *settings);
 

@@ -2,6 +2,7 @@
 #include "maths.h"
 
 #include "analysis.h"
+#include "waveform_check.h"
 
 static abr_entry *find_level(abr_series *series, float level_db) {
     abr_entry *entries = abr_series_entries(series);
