@@ -1,9 +1,12 @@
 """A model pack opened in the C library. Every engine's analysis goes through it."""
 
 import ctypes
-from collections.abc import Callable, Sequence
+import dataclasses
+import math
+import struct
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,15 +15,21 @@ from abr_edge.errors import InputError
 from abr_edge.inference import library, structs
 from abr_edge.inference.library import check
 from abr_edge.inference.pack import NETWORKS, read_settings
-from abr_edge.inference.readout import read_levels, read_threshold
-from abr_edge.results import Model, Result
-from abr_edge.series import MICROVOLTS_PER_UNIT, Series, Waveform
+from abr_edge.results import Decision, Level, Model, Result, Status, Threshold, Wave
+from abr_edge.series import MICROVOLTS_PER_UNIT, WAVES, Series, Waveform
 
 Network = Callable[[NDArray[np.int8]], NDArray[np.float32]]
 """Takes an input; gives the outputs' real values, end to end."""
 Runner = Callable[[str, NDArray[np.int8]], NDArray[np.float32]]
 """The same, for the network that it is given the name of."""
 
+STATUSES: tuple[Status, ...] = ("inconclusive", "no_response", "found", "at_or_below_lowest")
+DECISIONS: dict[int, Decision] = {1: "response", 2: "absent", 3: "inconclusive"}
+_Frozen = TypeVar("_Frozen")
+# structs.Wave, and structs.Level with its two arrays of waves left packed.
+_WAVE = struct.Struct("Ifff")
+_WAVES = f"{len(WAVES) * _WAVE.size}s"
+_LEVEL = struct.Struct(f"4xfIf{_WAVES}IIff{_WAVES}")
 _NO_MODEL = Model()
 _SAMPLE_BYTES = ctypes.sizeof(ctypes.c_float)
 _WAVEFORM_BYTES = ctypes.sizeof(structs.Waveform)
@@ -190,6 +199,66 @@ def _result(
         series,
         model=model,
         warnings=warnings,
-        threshold=read_threshold(threshold, needs_review=bool(warnings)),
-        levels=tuple(islice(read_levels(levels, calibrated), threshold.level_count)),
+        threshold=Threshold(
+            status=STATUSES[threshold.status],
+            level_db=known_level(threshold.level_db),
+            needs_review=bool(warnings),
+            absent_db=known_level(threshold.absent_db),
+        ),
+        levels=tuple(islice(_read_levels(levels, calibrated), threshold.level_count)),
     )
+
+
+def _read_levels(levels: "ctypes.Array[structs.Level]", calibrated: bool) -> Iterator[Level]:
+    """Field by field, this would take almost as long as the network."""
+    for fields in _LEVEL.iter_unpack(levels):
+        level_db, present, probability, waves, decision, reasons, p_value, noise_uv, likely = fields
+        yield _new_level(
+            _rounded(level_db),
+            bool(present),
+            probability,
+            _read_waves(waves, calibrated) if present else {},
+            DECISIONS[decision],
+            p_value,
+            None if math.isnan(noise_uv) else noise_uv,
+            _read_waves(likely, calibrated) if reasons else {},
+            library.review_texts(reasons),
+        )
+
+
+def known_level(level_db: float) -> float | None:
+    """A level from the C library, which says "none" with NaN."""
+    return None if math.isnan(level_db) else _rounded(level_db)
+
+
+def _rounded(level_db: float) -> float:
+    return level_db if level_db.is_integer() else round(level_db, 3)  # round() is slow
+
+
+def _read_waves(packed: bytes, calibrated: bool) -> dict[str, Wave]:
+    waves = {}
+    for name, fields in zip(WAVES, _WAVE.iter_unpack(packed)):  # noqa: B905 (strict is slow)
+        found, latency_ms, trough_ms, amplitude = fields
+        if found:
+            waves[name] = _new_wave(latency_ms, amplitude if calibrated else None, trough_ms)
+    return waves
+
+
+def _quick_maker(frozen: type[_Frozen]) -> Callable[..., _Frozen]:
+    """Takes every field in order. A twin that is not frozen is filled, then changes its class."""
+
+    def change_class(twin: Any) -> None:
+        twin.__class__ = frozen
+
+    names = [field.name for field in dataclasses.fields(frozen)]  # type: ignore[arg-type]
+    return dataclasses.make_dataclass(
+        frozen.__name__,
+        names,
+        namespace={"__post_init__": change_class},
+        slots=True,
+        repr=False,
+        eq=False,
+    )
+
+
+_new_wave, _new_level = _quick_maker(Wave), _quick_maker(Level)

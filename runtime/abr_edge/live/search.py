@@ -11,7 +11,7 @@ from abr_edge import arguments
 from abr_edge.errors import InputError
 from abr_edge.inference import library, structs
 from abr_edge.inference.analyzer import Analyzer
-from abr_edge.inference.readout import STATUSES, known_level
+from abr_edge.inference.core import STATUSES, known_level
 from abr_edge.levels import level_key
 from abr_edge.live.averager import Averager, Progress
 from abr_edge.results import Decision, Level, Result, Threshold
