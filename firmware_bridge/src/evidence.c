@@ -56,6 +56,14 @@ static void autocorrelate(slopes *taken) {
     }
 }
 
+/* Fades those of the points that are near an end of the whole pattern. */
+static void fade(int8_t *values, abr_span points, abr_span whole) {
+    for (int32_t i = points.first; i < points.end; i++) {
+        const int32_t inside = abr_min(abr_min(i - whole.first + 1, whole.end - i), FADE_POINTS);
+        values[i] = (int8_t)(values[i] * inside / FADE_POINTS);
+    }
+}
+
 /* The neighbour's slopes around its key wave, where its response is if it has one. */
 static void take_pattern(const abr_settings *settings, const abr_neighbour *neighbour,
                          slopes *pattern) {
@@ -68,10 +76,10 @@ static void take_pattern(const abr_settings *settings, const abr_neighbour *neig
     const abr_span recorded = abr_shape_span(neighbour->trace);
     pattern->span = (abr_span){abr_max(from, recorded.first), abr_min(end, recorded.end)};
     take_slopes(settings, neighbour->trace, pattern);
-    for (int32_t i = pattern->span.first; i < pattern->span.end; i++) {
-        const int32_t inside = abr_min(abr_min(i - from + 1, end - i), FADE_POINTS);
-        pattern->values[i] = (int8_t)(pattern->values[i] * inside / FADE_POINTS);
-    }
+    const int32_t middle = abr_clamp(from + FADE_POINTS, pattern->span.first, pattern->span.end);
+    const abr_span whole = {from, end};
+    fade(pattern->values, (abr_span){pattern->span.first, middle}, whole);
+    fade(pattern->values, (abr_span){abr_max(middle, end - FADE_POINTS), pattern->span.end}, whole);
     autocorrelate(pattern);
 }
 

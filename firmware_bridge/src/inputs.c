@@ -22,12 +22,6 @@ enum { UNRECORDED_COUNTS = -64 };
 #define MAX_NOISE_SHARE 100.0f  /* of the trace's RMS */
 #define HALF_TRUST_REPEATS 0.5f /* with this many repeats, their agreement would count half */
 
-static void fill_channel(abr_series *series, const abr_entry *entry, int8_t *channel) {
-    const abr_settings *settings = abr_series_settings(series);
-    const int8_t *shape = abr_trace_shape(settings, abr_series_trace(series, entry));
-    for (uint32_t i = 0; i < settings->length; i++) channel[i * ABR_WAVEFORM_CHANNELS] = shape[i];
-}
-
 /* Version 1 has the level's own shape again, scaled down by its size relative to the loudest. */
 static void fill_version_1_channel(abr_series *series, const abr_trace *trace, int8_t *channel) {
     const abr_settings *settings = abr_series_settings(series);
@@ -39,31 +33,35 @@ static void fill_version_1_channel(abr_series *series, const abr_trace *trace, i
     }
 }
 
-static void fill_time_channel(int32_t length, abr_span span, int8_t *channel) {
-    const float counts_per_point = (float)INT8_MAX / (float)length;
-    for (int32_t i = 0; i < length; i++) {
-        const int32_t is_recorded = (i >= span.first) & (i < span.end);
-        const int32_t ramp = abr_round((float)i * counts_per_point);
-        /* The ramp if recorded, else UNRECORDED_COUNTS, with no branch. */
-        channel[i * ABR_WAVEFORM_CHANNELS] =
-            (int8_t)(is_recorded * (ramp - UNRECORDED_COUNTS) + UNRECORDED_COUNTS);
-    }
+/* A ramp where there is a recording, else UNRECORDED_COUNTS, with no branch. */
+ABR_INLINE int8_t time_counts(int32_t point, abr_span span, float counts_per_point) {
+    const int32_t is_recorded = (point >= span.first) & (point < span.end);
+    const int32_t ramp = abr_round((float)point * counts_per_point);
+    return (int8_t)((-is_recorded & (ramp - UNRECORDED_COUNTS)) + UNRECORDED_COUNTS);
 }
 
 void abr_waveform_input(abr_series *series, uint32_t index, int8_t *input) {
-    const uint32_t length = abr_series_settings(series)->length;
-    const abr_entry *loudest = abr_series_entries(series), *entry = loudest + index;
+    const abr_settings *settings = abr_series_settings(series);
+    const abr_entry *entries = abr_series_entries(series), *entry = entries + index;
     const abr_trace *trace = abr_series_trace(series, entry);
-    abr_memset(input, 0, length * ABR_WAVEFORM_CHANNELS);
-    fill_channel(series, entry, input + OWN_CHANNEL);
-    fill_time_channel((int32_t)length, abr_shape_span(trace), input + TIME_CHANNEL);
-    if (series->engine.pack->version == 1) {
-        fill_channel(series, loudest, input + LOUDEST_CHANNEL);
-        fill_version_1_channel(series, trace, input + LOUDER_CHANNEL);
-    } else if (index > 0) {
-        fill_channel(series, loudest, input + LOUDEST_CHANNEL);
-        fill_channel(series, entry - 1, input + LOUDER_CHANNEL);
+    const int8_t *own = abr_trace_shape(settings, trace);
+    const int8_t *loudest = abr_trace_shape(settings, abr_series_trace(series, entries));
+    const int8_t *louder =
+        abr_trace_shape(settings, abr_series_trace(series, index ? entry - 1 : entry));
+    const int is_version_1 = series->engine.pack->version == 1;
+    /* The loudest level has none above it, so those channels are 0. Version 1 shows it itself. */
+    const int8_t shown_bits = index > 0 || is_version_1 ? -1 : 0;
+    const int32_t length = (int32_t)settings->length;
+    const abr_span span = abr_shape_span(trace);
+    const float counts_per_point = (float)INT8_MAX / (float)length;
+    for (int32_t i = 0; i < length; i++) {
+        int8_t *row = input + i * ABR_WAVEFORM_CHANNELS;
+        row[OWN_CHANNEL] = own[i];
+        row[LOUDEST_CHANNEL] = loudest[i] & shown_bits;
+        row[LOUDER_CHANNEL] = louder[i] & shown_bits;
+        row[TIME_CHANNEL] = time_counts(i, span, counts_per_point);
     }
+    if (is_version_1) fill_version_1_channel(series, trace, input + LOUDER_CHANNEL);
 }
 
 /* From -1 where repeats show only noise, to 1 where they agree; 0 with none to compare. */

@@ -44,13 +44,37 @@ static float weigh_candidate(const heat_map *map, int32_t point, abr_candidate *
     return heat;
 }
 
+/* In pairs, so that no comparison waits for the one before. */
+ABR_INLINE float top_of_four(const heat_map *map, int32_t point) {
+    const float *logits = map->logits + point * map->stride;
+    return abr_maxf(abr_maxf(logits[0], logits[map->stride]),
+                    abr_maxf(logits[2 * map->stride], logits[3 * map->stride]));
+}
+
+static float top_logit(const heat_map *map) {
+    float top = -FLT_MAX;
+    int32_t point = map->span.first;
+    for (; point + 4 <= map->span.end; point += 4) top = abr_maxf(top, top_of_four(map, point));
+    for (; point < map->span.end; point++) top = abr_maxf(top, map->logits[point * map->stride]);
+    return top;
+}
+
+/* The span without its cold ends, which are most of it. */
+static abr_span warm_span(const heat_map *map) {
+    abr_span warm = map->span;
+    while (warm.first + 4 <= warm.end && top_of_four(map, warm.first) - map->top < -COLD_LOGITS)
+        warm.first += 4;
+    while (warm.first + 4 <= warm.end && top_of_four(map, warm.end - 4) - map->top < -COLD_LOGITS)
+        warm.end -= 4;
+    return warm;
+}
+
 /* Gives the hottest candidate's share of the heat of them all. */
 static float find_candidates(heat_map map, abr_candidate *best) {
-    for (int32_t i = map.span.first; i < map.span.end; i++) {
-        map.top = abr_maxf(map.top, map.logits[i * map.stride]);
-    }
+    map.top = top_logit(&map);
+    const abr_span warm = warm_span(&map);
     float hottest = 0.0f, total = 0.0f;
-    for (int32_t i = map.span.first; i < map.span.end; i++) {
+    for (int32_t i = warm.first; i < warm.end; i++) {
         if (heat_at(&map, i) < -COLD_LOGITS) continue;
         abr_candidate found;
         const float heat = weigh_candidate(&map, i, &found);
@@ -156,10 +180,8 @@ void abr_find_marks(const abr_pack *pack, const abr_trace *trace, const float *o
     abr_memcpy(marks->logits, logits, abr_logit_count(pack) * sizeof *logits);
     for (uint32_t wave = 0, channel = 0; wave < ABR_WAVE_COUNT; wave++) {
         if (!(settings->waves >> wave & 1u)) continue;
-        const heat_map map = {.logits = output + channel,
-                              .stride = (int32_t)channels,
-                              .span = abr_shape_span(trace),
-                              .top = -FLT_MAX};
+        const heat_map map = {
+            .logits = output + channel, .stride = (int32_t)channels, .span = abr_shape_span(trace)};
         const float logit = logits[abr_logit_count(pack) + channel++];
         if (wave != key && logit <= 0.0f) continue;
         const float focus = keep_candidates(settings, map, wave, marks);

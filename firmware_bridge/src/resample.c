@@ -122,6 +122,32 @@ ABR_INLINE filter_window window_at(const resampling *plan, int32_t point) {
         .centre = centre, .lead = centre - (float)from, .from = from, .count = count};
 }
 
+#ifdef ABR_HAS_VECTORS
+enum { RUN_POINTS = 8 };
+
+/* Whether a run of points, a period apart, can all use the taps of its first. Rounding only grows
+ * along a waveform, so the last point shows that, unless the waveform's end cuts its window. */
+ABR_INLINE int run_is_alike(const resampling *plan, const filter_taps *taps, int32_t last_point) {
+    const filter_window last = window_at(plan, last_point);
+    return last.lead == taps->lead && last.count == taps->count &&
+           last.from + last.count <= plan->last;
+}
+
+ABR_INLINE void fill_run(const resampling *plan, const filter_taps *taps, filter_input input,
+                         const uint32_t format, float *values) {
+    const int32_t spacing = (int32_t)(plan->step * (float)plan->period);
+    float sums[RUN_POINTS] = {0};
+    for (int32_t i = 0; i < taps->count; i++, input = input_from(input, format, 1)) {
+        ABR_UNROLL for (int32_t k = 0; k < RUN_POINTS; k++) {
+            const float sample = abr_sample_at(input.samples, format, k * spacing);
+            sums[k] += taps->weights[i] * (sample - input.offset);
+        }
+    }
+    for (int32_t k = 0; k < RUN_POINTS; k++)
+        values[k * plan->period] = sums[k] / taps->total * plan->scale;
+}
+#endif
+
 /* This and the next are inlined for each format, which takes the choice out of the inner loops. */
 ABR_INLINE void fill_points(const resampling *plan, abr_span points, filter_input kept,
                             const uint32_t format, float *values, float *weights) {
@@ -142,6 +168,14 @@ ABR_INLINE void fill_points(const resampling *plan, abr_span points, filter_inpu
                 taps.count = window.count;
                 make_taps(&taps, (float)window.from, window.centre, plan->shrink);
             }
+#ifdef ABR_HAS_VECTORS
+            const int32_t last_point = point + (RUN_POINTS - 1) * period;
+            if (period && last_point < points.end && run_is_alike(plan, &taps, last_point)) {
+                fill_run(plan, &taps, input, format, values + point);
+                point = last_point;
+                continue;
+            }
+#endif
             values[point] = apply_taps(&taps, input, format) * plan->scale;
         }
     }
@@ -150,20 +184,31 @@ ABR_INLINE void fill_points(const resampling *plan, abr_span points, filter_inpu
 #ifdef ABR_HAS_VECTORS
 enum { SIDE_BY_SIDE = 16 };
 
-/* The same bits for several points at once, in loops that compilers turn into vectors. All take as
- * many steps as the longest window has samples, with a weight of 0 past their own ends. */
+/* The same bits for several points at once, in loops that compilers turn into vectors. After the
+ * steps that all windows have, each takes a weight of 0 past its own end. */
 ABR_INLINE void fill_side_by_side(const resampling *plan, int32_t first, filter_input kept,
                                   const uint32_t format, float *values) {
     float centres[SIDE_BY_SIDE], sums[SIDE_BY_SIDE] = {0}, totals[SIDE_BY_SIDE] = {0};
-    int32_t froms[SIDE_BY_SIDE], counts[SIDE_BY_SIDE], longest = 0;
+    int32_t froms[SIDE_BY_SIDE], counts[SIDE_BY_SIDE], shortest = INT32_MAX, longest = 0;
     for (int32_t lane = 0; lane < SIDE_BY_SIDE; lane++) {
         const filter_window window = window_at(plan, first + lane);
         centres[lane] = window.centre;
         froms[lane] = window.from;
         counts[lane] = window.count;
+        shortest = abr_min(shortest, window.count);
         longest = abr_max(longest, window.count);
     }
-    for (int32_t i = 0; i < longest; i++) {
+    for (int32_t i = 0; i < shortest; i++) {
+        const filter_input input = input_from(kept, format, i);
+        for (int32_t lane = 0; lane < SIDE_BY_SIDE; lane++) {
+            const float distance = (float)(froms[lane] + i) - centres[lane];
+            const float weight = filter_weight(distance * plan->shrink);
+            sums[lane] +=
+                weight * (abr_sample_at(input.samples, format, froms[lane]) - kept.offset);
+            totals[lane] += weight;
+        }
+    }
+    for (int32_t i = shortest; i < longest; i++) {
         for (int32_t lane = 0; lane < SIDE_BY_SIDE; lane++) {
             const float distance = (float)(froms[lane] + i) - centres[lane];
             const uint32_t is_inside = 0 - (uint32_t)(i < counts[lane]);

@@ -9,7 +9,7 @@
 #define VNNI ABR_TARGET("avx512f,avx512bw,avx512vl,avx512vnni")
 /* A tile is some rows of one or two blocks. These heights divide the released networks' rows,
  * keep enough sums in flight to hide the instruction's latency, and give them in fours. */
-enum { VNNI_SINGLE_HEIGHT = 8, VNNI_DOUBLE_HEIGHT = 10, VNNI_MAX_SUMS = 20 };
+enum { VNNI_SHORT_HEIGHT = 8, VNNI_TALL_HEIGHT = 10, VNNI_MAX_SUMS = 20 };
 enum { VNNI_NARROWED_SUMS = 4 }; /* vectors of int32 that make one vector of bytes */
 
 VNNI ABR_INLINE __m512i vnni_dot(__m512i sum, __m512i inputs, __m512i weights) {
@@ -102,9 +102,13 @@ VNNI void abr_conv_avx512_vnni(const abr_conv *shared) {
     const abr_block *block = conv.blocks;
     uint32_t channel = 0;
     for (; channel + ABR_LANES < conv.channels; channel += 2 * ABR_LANES) {
-        vnni_rows(&conv, block, channel, VNNI_DOUBLE_HEIGHT, 2);
+        if (conv.rows % VNNI_TALL_HEIGHT == 0) {
+            vnni_rows(&conv, block, channel, VNNI_TALL_HEIGHT, 2);
+        } else {
+            vnni_rows(&conv, block, channel, VNNI_SHORT_HEIGHT, 2);
+        }
         block = abr_next_block(abr_next_block(block, conv.groups), conv.groups);
     }
-    if (channel < conv.channels) vnni_rows(&conv, block, channel, VNNI_SINGLE_HEIGHT, 1);
+    if (channel < conv.channels) vnni_rows(&conv, block, channel, VNNI_SHORT_HEIGHT, 1);
 }
 #endif

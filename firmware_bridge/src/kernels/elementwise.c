@@ -82,14 +82,22 @@ ABR_INLINE __m128i sse2_odd_products(__m128i a, __m128i b) {
     return _mm_madd_epi16(_mm_srai_epi16(a, 8), _mm_srai_epi16(b, 8));
 }
 
+ABR_INLINE __m128i sse2_products(__m128i a, __m128i b) {
+    const __m128i even = sse2_odd_products(_mm_slli_epi16(a, 8), _mm_slli_epi16(b, 8));
+    return _mm_add_epi32(even, sse2_odd_products(a, b));
+}
+
+ABR_INLINE __m128i sse2_load(const int8_t *bytes) { return _mm_loadu_si128((const void *)bytes); }
+
+/* Any count from one vector up. The first vector is cut short, and the rest are whole. */
+#define ABR_DOT_TAKES_PART_VECTORS
 ABR_INLINE int32_t dot_vectors(const int8_t *a, const int8_t *b, const int8_t *a_end) {
-    __m128i sums = _mm_setzero_si128();
-    for (; a != a_end; a += DOT_BYTES, b += DOT_BYTES) {
-        const __m128i of_a = _mm_loadu_si128((const void *)a);
-        const __m128i of_b = _mm_loadu_si128((const void *)b);
-        const __m128i even = sse2_odd_products(_mm_slli_epi16(of_a, 8), _mm_slli_epi16(of_b, 8));
-        sums = _mm_add_epi32(sums, _mm_add_epi32(even, sse2_odd_products(of_a, of_b)));
-    }
+    const ptrdiff_t part = (a_end - a - 1) % DOT_BYTES + 1;
+    const __m128i places = _mm_setr_epi8(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+    const __m128i is_in_part = _mm_cmplt_epi8(places, _mm_set1_epi8((char)part));
+    __m128i sums = sse2_products(_mm_and_si128(sse2_load(a), is_in_part), sse2_load(b));
+    for (a += part, b += part; a != a_end; a += DOT_BYTES, b += DOT_BYTES)
+        sums = _mm_add_epi32(sums, sse2_products(sse2_load(a), sse2_load(b)));
     sums = _mm_add_epi32(sums, _mm_srli_si128(sums, 8));
     return _mm_cvtsi128_si32(_mm_add_epi32(sums, _mm_srli_si128(sums, 4)));
 }
@@ -116,6 +124,9 @@ void abr_add_bytes(const abr_addition *addition) {
 
 int32_t abr_dot(const int8_t *a, const int8_t *b, int32_t count) {
 #ifdef ABR_PLAIN_ELEMENTWISE
+    int32_t whole = 0, sum = 0;
+#elif defined(ABR_DOT_TAKES_PART_VECTORS)
+    if (count >= DOT_BYTES) return dot_vectors(a, b, a + count);
     int32_t whole = 0, sum = 0;
 #else
     int32_t whole = count & -DOT_BYTES, sum = dot_vectors(a, b, a + whole);

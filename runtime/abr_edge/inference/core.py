@@ -6,7 +6,7 @@ import math
 import struct
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,7 +25,6 @@ Runner = Callable[[str, NDArray[np.int8]], NDArray[np.float32]]
 
 STATUSES: tuple[Status, ...] = ("inconclusive", "no_response", "found", "at_or_below_lowest")
 DECISIONS: dict[int, Decision] = {1: "response", 2: "absent", 3: "inconclusive"}
-_Frozen = TypeVar("_Frozen")
 # structs.Wave, and structs.Level with its two arrays of waves left packed.
 _WAVE = struct.Struct("Ifff")
 _WAVES = f"{len(WAVES) * _WAVE.size}s"
@@ -213,7 +212,7 @@ def _read_levels(levels: "ctypes.Array[structs.Level]", calibrated: bool) -> Ite
     """Field by field, this would take almost as long as the network."""
     for fields in _LEVEL.iter_unpack(levels):
         level_db, present, probability, waves, decision, reasons, p_value, noise_uv, likely = fields
-        yield _new_level(
+        level = _UnfrozenLevel(
             _rounded(level_db),
             bool(present),
             probability,
@@ -224,6 +223,8 @@ def _read_levels(levels: "ctypes.Array[structs.Level]", calibrated: bool) -> Ite
             _read_waves(likely, calibrated) if reasons else {},
             library.review_texts(reasons),
         )
+        level.__class__ = Level
+        yield level
 
 
 def known_level(level_db: float) -> float | None:
@@ -240,25 +241,16 @@ def _read_waves(packed: bytes, calibrated: bool) -> dict[str, Wave]:
     for name, fields in zip(WAVES, _WAVE.iter_unpack(packed)):  # noqa: B905 (strict is slow)
         found, latency_ms, trough_ms, amplitude = fields
         if found:
-            waves[name] = _new_wave(latency_ms, amplitude if calibrated else None, trough_ms)
+            wave = _UnfrozenWave(latency_ms, amplitude if calibrated else None, trough_ms)
+            wave.__class__ = Wave
+            waves[name] = wave
     return waves
 
 
-def _quick_maker(frozen: type[_Frozen]) -> Callable[..., _Frozen]:
-    """Takes every field in order. A twin that is not frozen is filled, then changes its class."""
-
-    def change_class(twin: Any) -> None:
-        twin.__class__ = frozen
-
-    names = [field.name for field in dataclasses.fields(frozen)]  # type: ignore[arg-type]
-    return dataclasses.make_dataclass(
-        frozen.__name__,
-        names,
-        namespace={"__post_init__": change_class},
-        slots=True,
-        repr=False,
-        eq=False,
-    )
+def _unfrozen(frozen: type) -> Callable[..., Any]:
+    """A twin that is quicker to fill. It takes every field in order, and is then given its class."""
+    names = [field.name for field in dataclasses.fields(frozen)]
+    return dataclasses.make_dataclass(frozen.__name__, names, slots=True, repr=False, eq=False)
 
 
-_new_wave, _new_level = _quick_maker(Wave), _quick_maker(Level)
+_UnfrozenWave, _UnfrozenLevel = _unfrozen(Wave), _unfrozen(Level)
