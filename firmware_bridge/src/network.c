@@ -7,8 +7,8 @@
 
 void abr_network_start(const abr_network_run *run, const int8_t *input) {
     uint8_t *tensor = run->arena + run->network->input;
-    const uint32_t count = run->network->input_count; /* whole words, for both networks */
-    for (uint32_t i = 0; i < count; i += (uint32_t)sizeof(uint32_t)) {
+    const size_t count = run->network->input_count; /* whole words, for both networks */
+    for (size_t i = 0; i < count; i += sizeof(uint32_t)) {
         const uint32_t word = (uint32_t)abr_load_group(input + i) ^ UNSIGNED_OFFSETS;
         abr_memcpy(tensor + i, &word, sizeof word);
     }

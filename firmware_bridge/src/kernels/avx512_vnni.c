@@ -9,7 +9,7 @@
 #define VNNI ABR_TARGET("avx512f,avx512bw,avx512vl,avx512vnni")
 /* A tile is some rows of one or two blocks. These heights divide the released networks' rows,
  * keep enough sums in flight to hide the instruction's latency, and give them in fours. */
-enum { VNNI_SHORT_HEIGHT = 8, VNNI_TALL_HEIGHT = 10, VNNI_MAX_SUMS = 20 };
+enum { VNNI_SINGLE_HEIGHT = 8, VNNI_DOUBLE_HEIGHT = 10, VNNI_MAX_SUMS = 20 };
 enum { VNNI_NARROWED_SUMS = 4 }; /* vectors of int32 that make one vector of bytes */
 
 VNNI ABR_INLINE __m512i vnni_dot(__m512i sum, __m512i inputs, __m512i weights) {
@@ -44,9 +44,9 @@ VNNI static ABR_NOINLINE void vnni_scatter(const uint8_t *bytes, uint8_t *output
 }
 
 VNNI ABR_INLINE void vnni_tile(const abr_conv *conv, const abr_block *block, uint32_t channel,
-                               uint32_t row, const uint32_t height, const uint32_t span) {
+                               uint32_t row, size_t step, const uint32_t height,
+                               const uint32_t span) {
     const abr_block *blocks[2] = {block, abr_next_block(block, conv->groups)};
-    const size_t step = conv->row_step;
     const uint8_t *input = conv->input + row * step;
     const __m512i one = _mm512_set1_epi32(1);
     __m512i shifts[2], halves[2], sums[VNNI_MAX_SUMS] = {0};
@@ -86,14 +86,14 @@ VNNI ABR_INLINE void vnni_tile(const abr_conv *conv, const abr_block *block, uin
 }
 
 VNNI ABR_INLINE void vnni_rows(const abr_conv *conv, const abr_block *block, uint32_t channel,
-                               const uint32_t height, const uint32_t span) {
+                               size_t step, const uint32_t height, const uint32_t span) {
     if (conv->rows < height) {
         for (uint32_t row = 0; row < conv->rows; row++)
-            vnni_tile(conv, block, channel, row, 1, span);
+            vnni_tile(conv, block, channel, row, step, 1, span);
         return;
     }
     for (uint32_t row = 0; row < conv->rows; row += height) {
-        vnni_tile(conv, block, channel, abr_tile_start(conv, row, height), height, span);
+        vnni_tile(conv, block, channel, abr_tile_start(conv, row, height), step, height, span);
     }
 }
 
@@ -102,13 +102,14 @@ VNNI void abr_conv_avx512_vnni(const abr_conv *shared) {
     const abr_block *block = conv.blocks;
     uint32_t channel = 0;
     for (; channel + ABR_LANES < conv.channels; channel += 2 * ABR_LANES) {
-        if (conv.rows % VNNI_TALL_HEIGHT == 0) {
-            vnni_rows(&conv, block, channel, VNNI_TALL_HEIGHT, 2);
-        } else {
-            vnni_rows(&conv, block, channel, VNNI_SHORT_HEIGHT, 2);
-        }
+        vnni_rows(&conv, block, channel, conv.row_step, VNNI_DOUBLE_HEIGHT, 2);
         block = abr_next_block(abr_next_block(block, conv.groups), conv.groups);
     }
-    if (channel < conv.channels) vnni_rows(&conv, block, channel, VNNI_SHORT_HEIGHT, 1);
+    if (channel >= conv.channels) return;
+    if (conv.row_step == ABR_LANES) { /* the usual step; a constant makes addresses cheaper */
+        vnni_rows(&conv, block, channel, ABR_LANES, VNNI_SINGLE_HEIGHT, 1);
+    } else {
+        vnni_rows(&conv, block, channel, conv.row_step, VNNI_SINGLE_HEIGHT, 1);
+    }
 }
 #endif

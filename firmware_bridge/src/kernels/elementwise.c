@@ -61,19 +61,22 @@ ABR_INLINE int32_t dot_vectors(const int8_t *a, const int8_t *b, const int8_t *a
 #elif defined(ABR_HAS_X86)
 #include <emmintrin.h> /* SSE2, which every x86-64 has */
 
-enum { ADD_BYTES = 8, DOT_BYTES = 16 };
+enum { ADD_BYTES = 16, DOT_BYTES = 16 };
 
-ABR_INLINE __m128i sse2_widened(const uint8_t *bytes) {
-    return _mm_unpacklo_epi8(_mm_loadl_epi64((const void *)bytes), _mm_setzero_si128());
-}
+ABR_INLINE __m128i sse2_load(const void *bytes) { return _mm_loadu_si128(bytes); }
 
 static void add_vectors(abr_addition sum) {
-    const __m128i offset = _mm_set1_epi16((int16_t)sum.offset);
-    const __m128i floor = _mm_set1_epi16((int16_t)sum.floor);
+    const __m128i offset = _mm_set1_epi16((int16_t)sum.offset), zero = _mm_setzero_si128();
+    const __m128i floor = _mm_set1_epi8((char)sum.floor);
     for (uint32_t i = 0; i < sum.count; i += ADD_BYTES) {
-        const __m128i both = _mm_add_epi16(sse2_widened(sum.left + i), sse2_widened(sum.right + i));
-        const __m128i words = _mm_max_epi16(_mm_add_epi16(both, offset), floor);
-        _mm_storel_epi64((void *)(sum.output + i), _mm_packus_epi16(words, words));
+        const __m128i left = sse2_load(sum.left + i), right = sse2_load(sum.right + i);
+        const __m128i low =
+            _mm_add_epi16(_mm_unpacklo_epi8(left, zero), _mm_unpacklo_epi8(right, zero));
+        const __m128i high =
+            _mm_add_epi16(_mm_unpackhi_epi8(left, zero), _mm_unpackhi_epi8(right, zero));
+        const __m128i bytes =
+            _mm_packus_epi16(_mm_add_epi16(low, offset), _mm_add_epi16(high, offset));
+        _mm_storeu_si128((void *)(sum.output + i), _mm_max_epu8(bytes, floor));
     }
 }
 
@@ -86,8 +89,6 @@ ABR_INLINE __m128i sse2_products(__m128i a, __m128i b) {
     const __m128i even = sse2_odd_products(_mm_slli_epi16(a, 8), _mm_slli_epi16(b, 8));
     return _mm_add_epi32(even, sse2_odd_products(a, b));
 }
-
-ABR_INLINE __m128i sse2_load(const int8_t *bytes) { return _mm_loadu_si128((const void *)bytes); }
 
 /* Any count from one vector up. The first vector is cut short, and the rest are whole. */
 #define ABR_DOT_TAKES_PART_VECTORS

@@ -248,7 +248,7 @@ def _read_waves(packed: bytes, calibrated: bool) -> dict[str, Wave]:
 
 
 def _unfrozen(frozen: type) -> Callable[..., Any]:
-    """A twin that is quicker to fill. It takes every field in order, and is then given its class."""
+    """A twin that is quicker to fill, from every field in order. It then changes its class."""
     names = [field.name for field in dataclasses.fields(frozen)]
     return dataclasses.make_dataclass(frozen.__name__, names, slots=True, repr=False, eq=False)
 
