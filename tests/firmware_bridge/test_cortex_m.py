@@ -52,6 +52,7 @@ def test_it_fits_its_budget(folder, human_pack):
     cost = costs.measure(folder / board.PLAIN, human_pack, board.M4)
     assert cost.flash <= 80 * KIB and cost.ram <= 32 * KIB and cost.stack < 2 * KIB
     assert cost.network < cost.waveform <= 1_300_000
+    assert cost.macs / 2 < cost.network <= 2 * cost.macs  # smlad does two at best
 
 
 @pytest.mark.usefixtures("folder")
