@@ -4,7 +4,7 @@ import os
 import subprocess
 from pathlib import Path
 
-from benchmarks.firmware import BRIDGE
+from benchmarks.firmware import BRIDGE, ROOT
 
 TIMEOUT_S = 300
 
@@ -33,6 +33,20 @@ def build(
     jobs = os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL", 2)
     run("cmake", "--build", folder, "--parallel", jobs, "--target", target)
     return folder
+
+
+def build_emulated_vnni(folder: Path, compiler: str, *flags: str) -> Path:
+    """tests/kernels.c for the AVX-512 kernel alone, through SIMDe, so that any x86 CPU runs it."""
+    emulation, program = ROOT / "tests/firmware_bridge/emulated_x86", folder / "kernels"
+    includes = (f"-I{emulation}", f"-I{BRIDGE}/src", f"-I{BRIDGE}/include")
+    sources = (
+        emulation / "vnni_only.c",
+        BRIDGE / "src/kernels/elementwise.c",
+        BRIDGE / "tests/kernels.c",
+    )
+    folder.mkdir(exist_ok=True)
+    run(compiler, *flags, "-Wno-psabi", *includes, *sources, "-o", program)
+    return program
 
 
 def ctest(folder: Path, **options) -> str:

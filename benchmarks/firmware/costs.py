@@ -152,7 +152,7 @@ def measure_live(folder: Path, pack: bytes) -> LiveCosts:
         script.search(protocol, [80, 0], partial(subject.sweeps, count=1), form="int16")
         answers = board.converse(folder / board.LIVE, script.exchanges)
         assert not board.differences(answers, script.exchanges)
-        sweeps = [answer.instructions for answer in answers if answer.kind == link.SWEEPS]
+        sweeps = _instructions(answers, link.SWEEPS)
         mean[method], worst[method] = sum(sweeps) // len(sweeps), max(sweeps)
         stack = max(stack, answers[-1].stack_bytes)
     more = np.subtract(board.footprint(folder / board.LIVE), board.footprint(folder / board.PLAIN))

@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.firmware import BRIDGE, ROOT
-from benchmarks.firmware.builds import build, ctest, run
+from benchmarks.firmware.builds import build, build_emulated_vnni, ctest, run
 
 LEAST_PERCENT = 97
 _FLAGS = ("--coverage", "-O0")
@@ -22,19 +22,6 @@ def run_c_tests(folder: Path) -> None:
         run("qemu-x86_64", "-cpu", older_cpu, folder / "test_misuse")
 
 
-def run_emulated_vnni(folder: Path) -> None:
-    emulation = ROOT / "tests/firmware_bridge/emulated_x86"
-    includes = (f"-I{emulation}", f"-I{BRIDGE}/src", f"-I{BRIDGE}/include")
-    sources = (
-        emulation / "vnni_only.c",
-        BRIDGE / "src/kernels/elementwise.c",
-        BRIDGE / "tests/kernels.c",
-    )
-    folder.mkdir()
-    run("gcc", *_FLAGS, "-Wno-psabi", *includes, *sources, "-o", folder / "kernels")
-    run(folder / "kernels")
-
-
 def run_python_tests(library: Path) -> None:
     pytest = (sys.executable, "-m", "pytest", "-p", "no:cacheprovider", f"--library={library}")
     run(*pytest, *_PYTHON_TESTS, *_QUICK_ONLY, cwd=ROOT, timeout_s=900)
@@ -44,7 +31,7 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
         run_c_tests(folder)
-        run_emulated_vnni(folder / "vnni")
+        run(build_emulated_vnni(folder / "vnni", "gcc", *_FLAGS))
         run_python_tests(folder / "libabr_edge.so")
         counts = [*folder.glob("CMakeFiles/abr_edge*.dir"), folder / "vnni"]
         report = ("--txt-metric=branch", "--print-summary", f"--fail-under-branch={LEAST_PERCENT}")

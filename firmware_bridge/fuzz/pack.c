@@ -3,8 +3,6 @@
 #include "fuzz.h"
 #include "pack.h"
 
-#include <stddef.h>
-
 /* A valid pack may ask for more memory or arithmetic than a fuzzer has time for. */
 enum { MAX_MEMORY = 1 << 16, HEADER_WORDS = 256 };
 
@@ -33,10 +31,9 @@ static void use(const void *pack, uint32_t pack_size) {
 }
 
 static void use_with_valid_checksum(abr_pack *pack, uint32_t size) {
-    const uint32_t from = offsetof(abr_pack, settings);
     if (size >= sizeof *pack) {
         pack->size = size;
-        pack->checksum = abr_crc32(0, (char *)pack + from, size - from);
+        pack->checksum = abr_pack_checksum(pack);
     }
     use(pack, size);
 }

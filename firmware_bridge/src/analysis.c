@@ -27,7 +27,7 @@ static void renew_evidence(abr_series *series, uint32_t index) {
     const abr_settings *settings = abr_series_settings(series);
     abr_entry *entries = abr_series_entries(series), *entry = entries + index;
     const uint32_t available = index ? index : series->usable - 1;
-    const uint32_t count = available < ABR_NEIGHBOURS ? available : ABR_NEIGHBOURS;
+    const uint32_t count = abr_min_count(available, ABR_NEIGHBOURS);
     abr_neighbour neighbours[ABR_NEIGHBOURS] = {{0}};
     for (uint32_t i = 0; i < count; i++) {
         const abr_entry *other = index ? entry - 1 - i : entry + 1 + i;

@@ -93,16 +93,12 @@ static int known_answer_is_valid(const abr_pack *pack) {
 }
 
 abr_status abr_pack_check(const void *bytes, uint32_t size) {
-    const uint32_t checked_from = offsetof(abr_pack, settings);
     if ((uintptr_t)bytes % ABR_PACK_ALIGNMENT) return ABR_ERROR_ALIGNMENT;
     const abr_pack *pack = bytes;
     if (size < sizeof *pack || pack->magic != ABR_PACK_MAGIC) return ABR_ERROR_PACK_FORMAT;
     if (pack->version > ABR_PACK_VERSION) return ABR_ERROR_PACK_VERSION;
     if (pack->version == 0 || pack->size != size) return ABR_ERROR_PACK_FORMAT;
-    if (pack->checksum !=
-        abr_crc32(0, (const uint8_t *)bytes + checked_from, size - checked_from)) {
-        return ABR_ERROR_PACK_CHECKSUM;
-    }
+    if (pack->checksum != abr_pack_checksum(pack)) return ABR_ERROR_PACK_CHECKSUM;
     const int valid = settings_are_valid(&pack->settings) && known_answer_is_valid(pack) &&
                       network_is_valid(pack, ABR_NETWORK_WAVEFORM) &&
                       network_is_valid(pack, ABR_NETWORK_THRESHOLD);

@@ -7,6 +7,8 @@
 #include "crc.h"
 #include "network.h"
 
+#include <stddef.h>
+
 #define ABR_PACK_MAGIC 0x50524241u /* "ABRP" */
 #define ABR_PACK_VERSION 2u /* the latest. Version 1 has the same layout, and other tensors. */
 
@@ -82,6 +84,12 @@ typedef struct abr_pack {
     uint32_t network_offsets[ABR_NETWORK_COUNT]; /* 0 where a runner must supply the network */
     abr_known_answer known;
 } abr_pack;
+
+/* What `checksum` must be, for a pack whose `size` is right. */
+static inline uint32_t abr_pack_checksum(const abr_pack *pack) {
+    const uint32_t checked_from = offsetof(abr_pack, settings);
+    return abr_crc32(0, (const uint8_t *)pack + checked_from, pack->size - checked_from);
+}
 
 /* After this succeeds, nothing in the pack can make the library leave its buffers. */
 abr_status abr_pack_check(const void *bytes, uint32_t size);

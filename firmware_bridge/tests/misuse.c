@@ -3,7 +3,6 @@
 #include "pack.h"
 
 #include <math.h>
-#include <stddef.h>
 
 static abr_model model;
 static uint64_t memory[MEMORY_WORDS], snapshot[MEMORY_WORDS];
@@ -173,7 +172,7 @@ static void the_checksum_is_the_standard_one(void) {
 }
 
 static void damaged_packs(void) {
-    const uint32_t size = abr_model_pack_size, checked_from = offsetof(abr_pack, settings);
+    const uint32_t size = abr_model_pack_size;
     uint8_t *bytes = memcpy(malloc(size), abr_model_pack, size);
     abr_pack *pack = (abr_pack *)(void *)bytes;
     abr_model copy;
@@ -189,7 +188,7 @@ static void damaged_packs(void) {
     bytes[pack->known.samples_offset + 101] ^= 0x40; /* as if flash had decayed since */
     CHECK(abr_model_selftest(&copy, memory, sizeof memory) == ABR_ERROR_PACK_CHECKSUM);
     CHECK(abr_model_open(&copy, bytes, size) == ABR_ERROR_PACK_CHECKSUM);
-    pack->checksum = abr_crc32(0, bytes + checked_from, size - checked_from);
+    pack->checksum = abr_pack_checksum(pack);
     OK(abr_model_open(&copy, bytes, size));
     CHECK(abr_model_selftest(&copy, memory, sizeof memory) == ABR_ERROR_SELFTEST);
     free(bytes);

@@ -24,8 +24,7 @@ static void renew(void) {
 }
 
 static abr_status seal_and_open(void) {
-    const uint32_t from = offsetof(abr_pack, settings);
-    pack->checksum = abr_crc32(0, (char *)pack + from, abr_model_pack_size - from);
+    pack->checksum = abr_pack_checksum(pack);
     return abr_model_open(&model, pack, abr_model_pack_size);
 }
 

@@ -69,12 +69,11 @@ static void what_is_no_whole_series_is_refused(void) {
 
 /* As after an update that puts another pack at the same address. */
 static void another_pack_is_noticed(abr_pack *pack) {
-    const uint32_t from = offsetof(abr_pack, settings);
     abr_threshold threshold = ABR_INIT(abr_threshold);
     uint32_t size;
     stop_in_a_network();
     pack->settings.snap_ms /= 2;
-    pack->checksum = abr_crc32(0, (char *)pack + from, abr_model_pack_size - from);
+    pack->checksum = abr_pack_checksum(pack);
     CHECK(abr_series_threshold((abr_series *)memory, &threshold) == ABR_ERROR_STALE);
     CHECK(abr_series_size(&model, 1, &size) == ABR_ERROR_NOT_READY);
     OK(abr_model_open(&model, pack, abr_model_pack_size));

@@ -19,11 +19,7 @@ static inline uint32_t mixed(uint32_t hash, uint32_t bits) {
 ABR_INLINE uint32_t bits_at(const void *samples, const uint32_t format, uint32_t index) {
     if (format == ABR_FORMAT_INT16) return ((const uint16_t *)samples)[index];
     if (format == ABR_FORMAT_INT32) return ((const uint32_t *)samples)[index];
-    const union {
-        float value;
-        uint32_t bits;
-    } sample = {((const float *)samples)[index]};
-    return sample.bits;
+    return abr_to_bits(((const float *)samples)[index]);
 }
 
 ABR_INLINE uint32_t hash_of(const void *samples, const uint32_t format, uint32_t count,

@@ -74,7 +74,7 @@ static void write_samples(abr_stream *stream, const uint8_t *samples, uint32_t c
         abr_memcpy(abr_ring_at(stream, 0), samples + first * size, (count - first) * size);
     stream->producer.written += count;
     const uint32_t unbroken = stream->producer.unbroken + count;
-    stream->producer.unbroken = unbroken < stream->ring_size ? unbroken : stream->ring_size;
+    stream->producer.unbroken = abr_min_count(unbroken, stream->ring_size);
 }
 
 static void publish_whole_sweeps(abr_stream *stream) {

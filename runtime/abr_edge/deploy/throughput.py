@@ -7,10 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from abr_edge.inference import engines
 from abr_edge.inference.analyzer import Analyzer
 from abr_edge.inference.core import Core
-from abr_edge.inference.pack import INPUT_SCALE
+from abr_edge.inference.engines import onnx
 
 USUAL_BATCH_SIZES = (1, 16, 256)
 LARGEST_BATCH = 4096
@@ -46,8 +45,5 @@ def _batch_runner(analyzer: Analyzer, threads: int) -> _BatchRunner:
         return lambda batch: core.run_each("waveform", batch)
     if analyzer.engine == "onnx":
         _, network, _ = analyzer.files
-        session = engines.load("onnx").open_session(
-            network.read_bytes(), analyzer.provider, threads
-        )
-        return lambda batch: session.run(None, {"input": batch * np.float32(INPUT_SCALE)})
+        return onnx.open_batch_network(network.read_bytes(), analyzer.provider, threads)
     return lambda batch: [analyzer.run_network("waveform", tensor) for tensor in batch]

@@ -1,6 +1,7 @@
 """onnxruntime, on the execution provider that the user names and no other."""
 
 import os
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from abr_edge.errors import InputError
 from abr_edge.inference.core import Network
 from abr_edge.inference.pack import INPUT_SCALE
 
+BatchNetwork = Callable[[NDArray[np.int8]], list[NDArray[np.float32]]]
 _SUFFIX = "ExecutionProvider"
 _REMOTE = "azure"  # listed by every build, but it runs nothing locally
 PROVIDER_ADVICE = (
@@ -43,7 +45,7 @@ def providers() -> tuple[str, ...]:
     return tuple(_full_names())
 
 
-def open_session(content: bytes, provider: str, threads: int) -> Any:
+def open_batch_network(content: bytes, provider: str, threads: int) -> BatchNetwork:
     runtime, full_name = load_runtime(), _full_names()[provider]
     options = runtime.SessionOptions()
     options.intra_op_num_threads, options.inter_op_num_threads = threads, 1
@@ -63,14 +65,13 @@ def open_session(content: bytes, provider: str, threads: int) -> Any:
             f"onnxruntime could not start {full_name}; install its drivers and libraries, "
             "or use --provider cpu"
         )
-    return session
+    return lambda batch: session.run(None, {"input": batch * np.float32(INPUT_SCALE)})
 
 
 def open_network(content: bytes, provider: str, threads: int) -> Network:
-    session = open_session(content, provider, threads)
+    run_batch = open_batch_network(content, provider, threads)
 
     def run(tensor: NDArray[np.int8]) -> NDArray[np.float32]:
-        outputs = session.run(None, {"input": tensor[None] * np.float32(INPUT_SCALE)})
-        return np.concatenate(outputs, axis=None)
+        return np.concatenate(run_batch(tensor[None]), axis=None)
 
     return run
