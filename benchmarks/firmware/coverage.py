@@ -9,7 +9,8 @@ from benchmarks.firmware import BRIDGE, ROOT
 from benchmarks.firmware.builds import build, build_emulated_vnni, ctest, run
 
 LEAST_PERCENT = 97
-_FLAGS = ("--coverage", "-O0")
+# Some tests use threads, which would spoil plain counters.
+_FLAGS = ("--coverage", "-O0", "-fprofile-update=atomic")
 _PYTHON_TESTS = ("tests/runtime/inference", "tests/runtime/live", "tests/version_1")
 # Those need more packages, or repeat the same paths thousands of times.
 _QUICK_ONLY = ("-m", "not extras", "-k", "not false_alarms")
